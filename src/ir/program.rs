@@ -1,0 +1,81 @@
+//! A whole file: top-level bindings in a flat list, between the pieces of its skeleton.
+
+use super::{Binding, Declaration, ModuleId, Names, Term, Text};
+
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub names: Names,
+    /// Our definitions of the library values that the items use, each after those that it uses.
+    /// Passes read and copy them, but never change them.
+    pub library: Vec<Binding>,
+    pub items: Vec<Item>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Item {
+    /// The innermost module around it; for `Enter` and `Leave`, the one outside.
+    pub module: ModuleId,
+    /// The comments above it, as written.
+    pub comment: Option<Text>,
+    pub kind: ItemKind,
+}
+
+#[derive(Clone, Debug)]
+pub enum ItemKind {
+    /// Never a join point. `let () = e` binds a temporary that nothing uses.
+    Code(Binding),
+    /// The last item of a calculus program: the expression whose value it prints.
+    Result(Term),
+    Declaration(Declaration),
+    Enter(ModuleId),
+    Leave(ModuleId),
+}
+
+impl Item {
+    /// A definition that a pass adds to the top level of `module`.
+    pub fn helper(binding: Binding, module: ModuleId, names: &mut Names) -> Item {
+        let reach = names[module].helper_reach;
+        for def in binding.defs() {
+            names[def.var].reach = Some(reach);
+        }
+        Item { module, comment: None, kind: ItemKind::Code(binding) }
+    }
+
+    pub fn binding(&self) -> Option<&Binding> {
+        match &self.kind {
+            ItemKind::Code(binding) => Some(binding),
+            _ => None,
+        }
+    }
+
+    /// Visits the outermost terms: the values defined, or the result.
+    pub fn for_each_term<'a>(&'a self, mut visit: impl FnMut(&'a Term)) {
+        match &self.kind {
+            ItemKind::Code(binding) => binding.for_each_term(visit),
+            ItemKind::Result(term) => visit(term),
+            ItemKind::Declaration(_) | ItemKind::Enter(_) | ItemKind::Leave(_) => {}
+        }
+    }
+
+    pub fn for_each_term_mut(&mut self, mut visit: impl FnMut(&mut Term)) {
+        match &mut self.kind {
+            ItemKind::Code(binding) => binding.for_each_term_mut(visit),
+            ItemKind::Result(term) => visit(term),
+            ItemKind::Declaration(_) | ItemKind::Enter(_) | ItemKind::Leave(_) => {}
+        }
+    }
+}
+
+impl Program {
+    /// The library's bindings, then the user's top-level ones.
+    pub fn bindings(&self) -> impl Iterator<Item = &Binding> {
+        self.library.iter().chain(self.items.iter().filter_map(Item::binding))
+    }
+
+    pub fn result(&self) -> Option<&Term> {
+        self.items.iter().rev().find_map(|item| match &item.kind {
+            ItemKind::Result(term) => Some(term),
+            _ => None,
+        })
+    }
+}

@@ -1,0 +1,1 @@
+//! Lazy programs as eager ones.

@@ -1,0 +1,1 @@
+//! Our definitions of the standard library.

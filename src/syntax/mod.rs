@@ -1,0 +1,1 @@
+//! OCaml's tokens, grammar and surface tree.
