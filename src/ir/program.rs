@@ -1,6 +1,7 @@
 //! A whole file: top-level bindings in a flat list, between the pieces of its skeleton.
 
-use super::{Binding, Declaration, ModuleId, Names, Term, Text};
+use super::{Binding, Declaration, ModuleId, Name, Names, Op, Prim, Term, Text};
+use crate::source::Span;
 
 #[derive(Clone, Debug)]
 pub struct Program {
@@ -9,6 +10,8 @@ pub struct Program {
     /// Passes read and copy them, but never change them.
     pub library: Vec<Binding>,
     pub items: Vec<Item>,
+    /// What was kept as written, and where, in the order of the source.
+    pub carried: Vec<(Span, Name)>,
 }
 
 #[derive(Clone, Debug)]
@@ -48,6 +51,18 @@ impl Item {
         }
     }
 
+    /// Whether it only gives a variable to a value that the skeleton declares, and so is not printed.
+    ///
+    /// That is a `Prim::Sealed`, or an `Op::Carried` with no text: an `external`, a definition that
+    /// was carried whole, or a member of a carried module or of a functor's parameter.
+    pub fn is_implied(&self) -> bool {
+        let Some(Binding::Let(def)) = self.binding() else { return false };
+        match &def.value.op {
+            Op::Carried(carried) => carried.pieces.is_empty(),
+            op => matches!(op, Op::Prim(Prim::Sealed, _)),
+        }
+    }
+
     /// Visits the outermost terms: the values defined, or the result.
     pub fn for_each_term<'a>(&'a self, mut visit: impl FnMut(&'a Term)) {
         match &self.kind {
@@ -67,6 +82,10 @@ impl Item {
 }
 
 impl Program {
+    pub fn new(names: Names, library: Vec<Binding>, items: Vec<Item>) -> Program {
+        Program { names, library, items, carried: Vec::new() }
+    }
+
     /// The library's bindings, then the user's top-level ones.
     pub fn bindings(&self) -> impl Iterator<Item = &Binding> {
         self.library.iter().chain(self.items.iter().filter_map(Item::binding))

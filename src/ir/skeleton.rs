@@ -5,9 +5,10 @@ use super::{DataId, Name, Text, TypeId, Var};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ModuleId(pub(super) u32);
 
-/// A structure whose items were lowered, a functor's body, or a module of the library.
+/// A structure whose items were lowered, a functor's body, or a module that only text declares.
 #[derive(Clone, Debug)]
 pub struct ModuleInfo {
+    /// Empty for `open struct ... end` and `include struct ... end`.
     pub name: Name,
     /// None for `FILE` and `LIBRARY`.
     pub parent: Option<ModuleId>,
@@ -15,7 +16,9 @@ pub struct ModuleInfo {
     pub opening: Text,
     /// The text after its last item, such as `end`.
     pub closing: Text,
-    /// What `Name.member` means after the module's end.
+    /// What `opening` brings into scope for the items: a functor's parameters.
+    pub parameters: Vec<(Name, Entity)>,
+    /// What `Name.member` means after the module's end. If it has no name, they come into scope there.
     pub members: Vec<(Name, Entity)>,
     /// A definition added to it would be exported, so it must go inside `open struct ... end`.
     pub hides_helpers: bool,
@@ -72,6 +75,7 @@ impl ModuleInfo {
             parent: None,
             opening: Text::default(),
             closing: Text::default(),
+            parameters: Vec::new(),
             members: Vec::new(),
             hides_helpers: false,
             helper_reach: id,

@@ -29,6 +29,7 @@ pub struct DataId(pub(super) u32);
 
 #[derive(Clone, Debug)]
 pub struct TypeInfo {
+    /// For a module of the library, a path: `Seq.node`. Its constructors are in that module.
     pub name: Name,
     pub arity: usize,
     /// Its constructors in the order declared, or its one record; none if it is abstract.
