@@ -1,1 +1,120 @@
-//! The effects analysis.
+//! What running a piece of code may do: the one authority on dropping, moving and repeating it.
+//!
+//! One walk, from the leaves up, gives each function a summary. What depends on a parameter stays
+//! pending in the summary, and each call fills it in:
+//!
+//! ```text
+//! let random bound = seed := next !seed; !seed mod bound     writes seed, divides by bound
+//! let rec map f = function [] -> [] | x :: r -> f x :: map f r     calls f, needs stack
+//! map (fun _ -> random 6) l                                  writes seed, needs stack
+//! ```
+//!
+//! An answer describes the code as it was when it was learnt. After a rewrite, learn the whole
+//! item again before comparing its parts: a call that hid its own state may now lie open.
+
+mod act;
+mod apply;
+mod describe;
+mod effect;
+mod formats;
+mod infer;
+mod primitives;
+mod progress;
+mod recursion;
+mod setting;
+mod termination;
+mod value;
+
+pub use effect::Effect;
+
+use crate::collections::Map;
+use crate::ir::{Atom, Binding, Names, Op, Program, Term, Var, VarTable};
+use infer::Inference;
+use setting::Setting;
+use value::Value;
+
+/// The summaries of the code learnt so far.
+#[derive(Clone, Debug)]
+pub struct Effects {
+    setting: Setting,
+    facts: VarTable<Option<Fact>>,
+}
+
+/// What is known of one variable.
+#[derive(Clone, Debug)]
+struct Fact {
+    /// What running its binding does.
+    effect: Effect,
+    value: Value,
+}
+
+impl Effects {
+    /// Knows the library only.
+    pub fn new(program: &Program, relaxed: bool) -> Effects {
+        let mut effects = Effects { setting: Setting::of(program, relaxed), facts: VarTable::default() };
+        program.library.iter().for_each(|binding| effects.learn(&program.names, binding));
+        effects
+    }
+
+    /// Has learnt every item.
+    pub fn of_program(program: &Program, relaxed: bool) -> Effects {
+        let mut effects = Effects::new(program, relaxed);
+        effects.learn_items(program);
+        effects
+    }
+
+    fn learn_items(&mut self, program: &Program) {
+        for item in &program.items {
+            match item.binding() {
+                Some(binding) => self.learn(&program.names, binding),
+                None => item.for_each_term(|term| self.learn_term(&program.names, term)),
+            }
+        }
+    }
+
+    /// Analyses a binding and all inside it, in time linear in its size.
+    pub fn learn(&mut self, names: &Names, binding: &Binding) {
+        let mut inference = Inference::new(self, names);
+        inference.binding(binding);
+        self.keep(inference.into_facts());
+    }
+
+    pub fn learn_term(&mut self, names: &Names, term: &Term) {
+        let mut inference = Inference::new(self, names);
+        inference.term(term);
+        self.keep(inference.into_facts());
+    }
+
+    fn keep(&mut self, found: Map<Var, Fact>) {
+        for (var, fact) in found {
+            self.facts[var] = Some(fact);
+        }
+    }
+
+    /// What running the `let` of `var` does: nothing if it is lazy, anything if it was never learnt.
+    pub fn of_binding(&self, var: Var) -> Effect {
+        self.settle(self.facts[var].as_ref().map_or(&Effect::ANYTHING, |fact| &fact.effect))
+    }
+
+    /// Walks the term, whose free variables should have been learnt.
+    pub fn of_term(&self, names: &Names, term: &Term) -> Effect {
+        self.settle(&Inference::new(self, names).term(term).effect)
+    }
+
+    pub fn of_op(&self, names: &Names, op: &Op) -> Effect {
+        match op {
+            Op::Lambda(_) => Effect::NONE,
+            _ => self.settle(&Inference::new(self, names).op(op).effect),
+        }
+    }
+
+    pub fn of_call(&self, names: &Names, callee: &Atom, args: &[Atom]) -> Effect {
+        self.settle(&Inference::new(self, names).call(callee, args).effect)
+    }
+
+    /// Assumes the worst of all that is still pending, then keeps what the promise cares about.
+    fn settle(&self, effect: &Effect) -> Effect {
+        let closed = apply::close(effect, &|var| self.facts[var].as_ref().map(|fact| &fact.value));
+        self.setting.weigh(closed)
+    }
+}

@@ -1,0 +1,365 @@
+//! The one walk over a term that finds what it does and what it gives.
+
+use std::rc::Rc;
+
+use super::act::{Act, Cell, Position, Use};
+use super::effect::Traits;
+use super::formats::Printer;
+use super::setting::{Setting, split_handler};
+use super::value::{Leaf, Run, Summary, Value};
+use super::{Effect, Effects, Fact, apply};
+use crate::collections::{Map, OrderedSet};
+use crate::ir::{
+    Arm, Atom, Binding, Const, Ctor, DataId, DataKind, Def, Lambda, Names, Op, Pattern, Term, Try, Type, Var,
+};
+
+pub struct Inference<'a> {
+    pub names: &'a Names,
+    pub setting: &'a Setting,
+    known: &'a Effects,
+    found: Map<Var, Fact>,
+    /// The mutable values and exceptions that the enclosing functions have made so far.
+    made: OrderedSet<Var>,
+    /// The arities of the recursive functions whose bodies enclose this point.
+    pub unsolved: Map<Var, usize>,
+}
+
+impl<'a> Inference<'a> {
+    pub fn new(known: &'a Effects, names: &'a Names) -> Self {
+        let (found, made, unsolved) = Default::default();
+        Inference { names, setting: &known.setting, known, found, made, unsolved }
+    }
+
+    pub fn into_facts(self) -> Map<Var, Fact> {
+        self.found
+    }
+
+    fn fact(&self, var: Var) -> Option<&Fact> {
+        self.found.get(&var).or(self.known.facts[var].as_ref())
+    }
+
+    pub fn record(&mut self, var: Var, effect: Effect, value: Value) {
+        self.found.insert(var, Fact { effect, value });
+    }
+
+    /// Binds a variable of which only the type and the mode are known.
+    pub fn introduce(&mut self, var: Var) {
+        self.record(var, Effect::NONE, self.any_value_of(var));
+    }
+
+    fn any_value_of(&self, var: Var) -> Value {
+        if self.names.is_lazy(var) { Leaf::Suspended.into() } else { self.any_of_type(&self.names[var].ty) }
+    }
+
+    pub fn any_of_type(&self, ty: &Type) -> Value {
+        if self.setting.is_plain(ty) { Value::PLAIN } else { Value::UNKNOWN }
+    }
+
+    /// The atom as it is passed on, perhaps still suspended.
+    pub fn value(&self, atom: &Atom) -> Value {
+        match atom {
+            Atom::Const(constant) => Leaf::from(constant).into(),
+            Atom::Var(var) => self.fact(*var).map_or_else(|| self.any_value_of(*var), |fact| fact.value.clone()),
+        }
+    }
+
+    pub fn evaluate(&self, atom: &Atom) -> Run {
+        let value = self.value(atom);
+        if self.names.is_evaluated(atom) { Run::pure(value) } else { apply::force(&value) }
+    }
+
+    pub fn is_plain(&self, value: &Value) -> bool {
+        match value {
+            Value::Leaf(Leaf::Param(var)) => !self.names.is_lazy(*var) && self.setting.is_plain(&self.names[*var].ty),
+            _ => value.is_plain(),
+        }
+    }
+
+    pub fn term(&mut self, term: &Term) -> Run {
+        if term.bindings.is_empty() {
+            return self.op(&term.op);
+        }
+        let start = self.made.len();
+        let mut effect = Effect::NONE;
+        for binding in &term.bindings {
+            effect.add(&self.binding(binding));
+        }
+        let mut run = self.op(&term.op).after(&effect.at(Position::Inner));
+        if self.made.len() > start {
+            run.effect = self.hide_own_state(&run.effect, start);
+        }
+        if self.is_plain(&run.value) {
+            run.effect.remove_traits(Traits::ALLOCATES);
+        }
+        run
+    }
+
+    fn is_made_since(&self, var: Var, start: usize) -> bool {
+        self.made.get_index_of(&var).is_some_and(|index| index >= start)
+    }
+
+    /// To the code outside, what happens to a new value is part of making it, and a new exception
+    /// is unlike any that it can name.
+    fn hide_own_state(&self, effect: &Effect, start: usize) -> Effect {
+        let is_own = |leaf: &Leaf| matches!(leaf, Leaf::Object(var) if self.is_made_since(*var, start));
+        apply::substitute(effect, &|leaf| is_own(leaf).then_some(Value::FRESH)).replacing(|act| {
+            matches!(act, Act::Raise(name, _) if self.is_made_since(*name, start)).then(|| Traits::RAISES_ANY.into())
+        })
+    }
+
+    /// A term whose own variables mean nothing to the code that gets its result.
+    fn enclosed(&mut self, term: &Term) -> Run {
+        let start = self.made.len();
+        let mut run = self.term(term);
+        if matches!(run.value, Value::Leaf(Leaf::Object(var)) if self.is_made_since(var, start)) {
+            run.value = Value::FRESH;
+        }
+        self.made.truncate(start);
+        run
+    }
+
+    pub fn binding(&mut self, binding: &Binding) -> Effect {
+        match binding {
+            Binding::Let(def) => self.define(def),
+            Binding::Rec(defs) => self.recursive(defs),
+            Binding::Join(join) => {
+                join.params.iter().for_each(|&param| self.introduce(param));
+                let run = self.enclosed(&join.body);
+                self.record(join.var, run.effect, run.value);
+                Effect::NONE
+            }
+        }
+    }
+
+    pub fn define(&mut self, def: &Def) -> Effect {
+        let ty = &self.names[def.var].ty;
+        let mut run = match def.value.as_lambda() {
+            Some(lambda) => {
+                let body = self.body(lambda, ty);
+                Run::pure(self.function(def.var, lambda, body))
+            }
+            None => self.term(&def.value).narrowed(self, ty),
+        };
+        if run.value == Value::FRESH || matches!(def.value.op, Op::NewException(_)) {
+            run.value = Leaf::Object(def.var).into();
+            self.made.insert(def.var);
+        }
+        if self.names[def.var].library {
+            run.value = Printer::named(&self.names[def.var].name).map_or(run.value, Value::Printer);
+        }
+        if self.names.is_lazy(def.var) && run.effect != Effect::NONE {
+            run = Run::pure(Value::Thunk(Summary::new(Vec::new(), run)));
+        }
+        self.record(def.var, run.effect.clone(), run.value);
+        run.effect
+    }
+
+    /// What the body of a function of type `ty` does, in terms of its parameters.
+    pub fn body(&mut self, lambda: &Lambda, ty: &Type) -> Run {
+        for &param in &lambda.params {
+            self.record(param, Effect::NONE, Leaf::Param(param).into());
+        }
+        self.enclosed(&lambda.body).narrowed(self, result_type(ty, lambda))
+    }
+
+    /// The value of the function `var`. The real library may be better behaved than our text of it.
+    pub fn function(&self, var: Var, lambda: &Lambda, mut body: Run) -> Value {
+        let info = &self.names[var];
+        if info.library && info.constant_stack && body.effect.needs_stack() {
+            body.effect.remove_traits(Traits::DEEP);
+            body.effect.add_traits(if self.setting.has_cycles() { Traits::DIVERGES } else { Traits::NONE });
+        }
+        let is_public = info.reach != Some(crate::ir::ModuleId::LIBRARY);
+        if info.library && is_public && !info.name.contains("unsafe") {
+            body.effect.remove_traits(Traits::UNCHECKED);
+        }
+        summarize(&lambda.params, body)
+    }
+
+    pub fn op(&mut self, op: &Op) -> Run {
+        match op {
+            Op::Atom(atom) => self.evaluate(atom),
+            Op::Prim(prim, operands) => self.primitive(*prim, operands),
+            Op::Construct(ctor, fields) => self.construct(*ctor, fields),
+            Op::Field(id, index, record) => self.field(Act::Read, *id, *index, record),
+            Op::SetField(id, index, record, _) => self.field(Act::Write, *id, *index, record),
+            Op::Lambda(lambda) => Run::pure(summarize(&lambda.params, self.body(lambda, &Type::Unknown))),
+            Op::Call(call) => self.call(&call.callee, &call.args),
+            Op::Match(subject, arms) => self.branch(subject, arms),
+            Op::Jump(join, _) => {
+                self.fact(*join).map_or(Run::ANYTHING, |it| Run::new(it.effect.clone(), it.value.clone()))
+            }
+            Op::Try(attempt) => self.attempt(attempt),
+            Op::Lazy(body) => {
+                // Every force gives the same value, so it is new to none of them.
+                let run = self.enclosed(body);
+                let value = if run.value.is_plain() { run.value } else { Value::UNKNOWN };
+                Run::new(Traits::ALLOCATES, summarize(&[], Run::new(run.effect, value)))
+            }
+            Op::While(test, body) => self.repeated(&[test, body], Traits::DIVERGES.into()),
+            Op::For(range) => {
+                let bounds = self.evaluate(&range.first).effect.then(&self.evaluate(&range.last).effect);
+                self.record(range.counter, Effect::NONE, Value::PLAIN);
+                self.repeated(&[&range.body], bounds)
+            }
+            Op::NewException(_) => Run::new(Traits::ALLOCATES, Value::UNKNOWN),
+            Op::Carried(carried) => {
+                carried.binders.iter().for_each(|&var| self.introduce(var));
+                op.for_each_child(|hole| _ = self.enclosed(hole));
+                if carried.is_value { Run::pure(Value::UNKNOWN) } else { Run::ANYTHING }
+            }
+        }
+    }
+
+    pub fn call(&self, callee: &Atom, args: &[Atom]) -> Run {
+        let function = self.evaluate(callee);
+        let args: Vec<Value> = args.iter().map(|arg| self.value(arg)).collect();
+        let mut run = apply::call(&function.value, &args);
+        if let Some(var) = callee.as_var().filter(|var| self.unsolved.get(var) == Some(&args.len())) {
+            let leaves: Rc<[Leaf]> = args.iter().map(Value::leaf).collect();
+            run.effect = Act::Pending(var, Use::Call(leaves, Position::Tail)).into();
+        }
+        run.effect = self.apply_types(&run.effect);
+        run.after(&function.effect)
+    }
+
+    /// Drops the pending acts that the types and modes of our own parameters make harmless.
+    pub fn apply_types(&self, effect: &Effect) -> Effect {
+        effect.replacing(|act| {
+            let is_harmless = match act {
+                Act::Pending(var, Use::Force) => !self.names.is_lazy(*var),
+                Act::Pending(var, Use::Compare(other)) => {
+                    [Leaf::Param(*var), other.clone()].into_iter().any(|leaf| match leaf {
+                        Leaf::Param(var) => self.setting.is_plain(&self.names[var].ty),
+                        _ => false,
+                    })
+                }
+                _ => false,
+            };
+            is_harmless.then_some(Effect::NONE)
+        })
+    }
+
+    fn construct(&self, ctor: Ctor, fields: &[Atom]) -> Run {
+        match (ctor, fields) {
+            (Ctor::Exception(name), _) => {
+                // One `let exception` in a function makes many exceptions, all unlike.
+                let is_unique = name.is_predefined() || self.names[name].reach.is_some();
+                let fields = match fields {
+                    [] if is_unique => Leaf::Literal(Const::UNIT),
+                    [field] if is_unique => self.value(field).leaf(),
+                    _ => Leaf::Unknown,
+                };
+                Run::pure(Value::Exception(name, fields))
+            }
+            _ if self.names.is_mutable(ctor) => Run::new(Traits::ALLOCATES, Value::FRESH),
+            _ if self.setting.is_lazy => Run::pure(Value::UNKNOWN),
+            _ if fields.iter().all(|field| self.is_plain(&self.value(field))) => Run::pure(Value::PLAIN),
+            _ => Run::pure(Value::UNKNOWN),
+        }
+    }
+
+    fn field(&self, kind: fn(super::act::Place) -> Act, id: DataId, index: usize, record: &Atom) -> Run {
+        let Run { mut effect, value: owner } = self.evaluate(record);
+        let field = &self.names[id].fields[index];
+        if field.mutable {
+            effect.add(&apply::access(kind, Cell::Field(id, index), owner.leaf()));
+        }
+        if self.names[id].kind != DataKind::Record {
+            effect.add_traits(Traits::UNCHECKED);
+        }
+        if owner.is_plain() {
+            return Run::new(effect, Value::PLAIN);
+        }
+        let content = if self.setting.is_lazy { Run::ANYTHING } else { Run::pure(self.any_of_type(&field.ty)) };
+        content.after(&effect)
+    }
+
+    fn branch(&mut self, subject: &Atom, arms: &[Arm]) -> Run {
+        let Run { mut effect, value: matched } = self.evaluate(subject);
+        let is_plain = self.is_plain(&matched);
+        let mut value = Value::Never;
+        for arm in arms {
+            for &var in arm.pattern.vars() {
+                if is_plain { self.record(var, Effect::NONE, Value::PLAIN) } else { self.introduce(var) }
+            }
+            let mut run = self.enclosed(&arm.body);
+            if let (Pattern::Ctor(Ctor::Exception(name), _), Value::Leaf(subject)) = (&arm.pattern, &matched) {
+                run.effect = run.effect.replacing(|act| {
+                    matches!(act, Act::Pending(var, Use::Raise) if Leaf::Param(*var) == *subject)
+                        .then(|| Act::Raise(*name, Leaf::Unknown).into())
+                });
+            }
+            effect.add(&run.effect);
+            value = value.or(run.value);
+        }
+        Run::new(effect, value)
+    }
+
+    /// The handler is a function of the exception. If it may raise that again, whatever it has no
+    /// arm for gets out.
+    fn attempt(&mut self, attempt: &Try) -> Run {
+        let body = self.enclosed(&attempt.body);
+        let exception = attempt.raised.var;
+        self.record(exception, Effect::NONE, Leaf::Param(exception).into());
+        let handler = self.enclosed(&attempt.raised.body);
+        let again = Act::Pending(exception, Use::Raise);
+        let lets_out = handler.effect.acts().contains(&again);
+        let (caught, _) = split_handler(attempt);
+        let mut effect = body.effect.at(Position::Inner).replacing(|act| {
+            let is_caught = match act {
+                Act::Raise(name, _) => !lets_out || caught.contains(name),
+                Act::Pending(_, Use::DivideBy) => !lets_out || caught.contains(&Var::DIVISION_BY_ZERO),
+                _ => false,
+            };
+            is_caught.then_some(Effect::NONE)
+        });
+        if !lets_out {
+            effect.remove_traits(Traits::RAISES_ANY);
+        }
+        let handled = Run::new(handler.effect.replacing(|act| (*act == again).then_some(Effect::NONE)), handler.value);
+        let handled = apply::call(&Value::Function(Summary::new(vec![Some(exception)], handled)), &[Value::UNKNOWN]);
+        let returned = match &attempt.returned {
+            Some(next) => {
+                self.introduce(next.var);
+                self.enclosed(&next.body)
+            }
+            None => Run::pure(body.value),
+        };
+        Run::new(effect.then(&handled.effect).then(&returned.effect), returned.value.or(handled.value))
+    }
+
+    fn repeated(&mut self, parts: &[&Term], mut effect: Effect) -> Run {
+        for part in parts {
+            effect.add(&self.enclosed(part).effect.at(Position::Inner));
+        }
+        effect.add_traits(Traits::LOOPS);
+        Run::new(effect, Value::PLAIN)
+    }
+}
+
+impl Run {
+    /// Adds what the type of the result tells.
+    fn narrowed(mut self, inference: &Inference, ty: &Type) -> Run {
+        if matches!(self.value, Value::Leaf(Leaf::Unknown | Leaf::Fresh | Leaf::Object(_)))
+            && inference.setting.is_plain(ty)
+        {
+            self.value = Value::PLAIN;
+        }
+        if self.value.is_plain() {
+            self.effect.remove_traits(Traits::ALLOCATES);
+        }
+        self
+    }
+}
+
+pub fn summarize(params: &[Var], body: Run) -> Value {
+    let run = Run::new(body.effect.at(Position::Relayed), body.value);
+    Value::Function(Summary::new(params.iter().copied().map(Some).collect(), run))
+}
+
+/// What a function of type `ty` gives once `lambda` has all its arguments.
+pub fn result_type<'t>(ty: &'t Type, lambda: &Lambda) -> &'t Type {
+    const UNKNOWN: &Type = &Type::Unknown;
+    lambda.params.iter().fold(ty, |ty, _| if let Type::Arrow(arrow) = ty { &arrow.2 } else { UNKNOWN })
+}

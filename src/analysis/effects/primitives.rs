@@ -1,0 +1,97 @@
+//! The effects of primitives, sharpened by what is known of their operands.
+
+use super::act::{Act, Cell, Position};
+use super::effect::Traits;
+use super::infer::Inference;
+use super::value::{Leaf, Range, Run, Value};
+use super::{Effect, apply};
+use crate::ir::{Atom, Behaviour, Const, Prim, Type, TypeId, Var};
+
+impl Inference<'_> {
+    pub fn primitive(&self, prim: Prim, operands: &[Atom]) -> Run {
+        let mut forced = Effect::NONE;
+        let evaluate = |atom| {
+            let run = self.evaluate(atom);
+            forced.add(&run.effect);
+            run.value
+        };
+        let values: Vec<Value> = operands.iter().map(evaluate).collect();
+        let run = match (prim, &values[..]) {
+            (_, [left, right]) if prim.is_comparison() => {
+                Run::new(self.comparison(operands, left, right), Value::PLAIN)
+            }
+            (Prim::Raise | Prim::RaiseNoTrace, [exception]) => Run::new(apply::raise(exception), Value::Never),
+            (Prim::Unreachable, _) => Run::new(Traits::DOOMED, Value::Never),
+            (Prim::Sealed, [value]) => Run::pure(value.clone()),
+            (Prim::Force, [suspension]) => {
+                let run = apply::call(suspension, &[]);
+                let update = apply::access(Act::Write, Cell::Suspension, Leaf::Unknown);
+                Run::new(run.effect.at(Position::Inner).then(&update), run.value)
+            }
+            (Prim::StringLength | Prim::ArrayLength, _) => Run::pure(Range::LENGTHS.into()),
+            (Prim::CharCode, _) => Run::pure(Range { low: 0, high: 255 }.into()),
+            (Prim::StringGet, _) => Run::new(out_of_bounds(), Value::PLAIN),
+            (Prim::StringUnsafeGet, _) => Run::new(Traits::UNCHECKED, Value::PLAIN),
+            (Prim::ArrayGet | Prim::ArraySet | Prim::ArrayUnsafeGet | Prim::ArrayUnsafeSet, [array, ..]) => {
+                self.element(prim, array, &self.names.type_of(&operands[0]))
+            }
+            (_, [left, right]) if prim.result_type() == Type::INT => {
+                let effect = if matches!(prim, Prim::Div | Prim::Mod) { apply::divide_by(right) } else { Effect::NONE };
+                Run::new(effect, left.range().combine(prim, right.range()).into())
+            }
+            _ => self.by_table(prim, &values),
+        };
+        run.after(&forced)
+    }
+
+    fn comparison(&self, operands: &[Atom], left: &Value, right: &Value) -> Effect {
+        let types = || operands.iter().map(|atom| self.names.type_of(atom));
+        if left.is_plain() || right.is_plain() || types().any(|ty| self.setting.is_plain(&ty)) {
+            Effect::NONE
+        } else if types().any(|ty| self.is_mutable_data(&ty)) {
+            Traits::READS_ANY.into()
+        } else {
+            apply::compare(&left.leaf(), &right.leaf())
+        }
+    }
+
+    /// Whether the type is plain but for the arrays, references or bytes around it.
+    fn is_mutable_data(&self, ty: &Type) -> bool {
+        let is_data = |inner| self.setting.is_plain(inner) || self.is_mutable_data(inner);
+        matches!(ty.head(), Some(TypeId::ARRAY | TypeId::REF | TypeId::BYTES)) && ty.args().iter().all(is_data)
+    }
+
+    fn element(&self, prim: Prim, array: &Value, ty: &Type) -> Run {
+        let Behaviour { writes, raises, .. } = prim.behaviour();
+        let check = if raises.is_empty() { Traits::UNCHECKED.into() } else { out_of_bounds() };
+        let access = apply::access(if writes { Act::Write } else { Act::Read }, Cell::Elements, array.leaf());
+        let content = ty.args().first().map_or(Value::UNKNOWN, |element| self.any_of_type(element));
+        Run::new(check.then(&access), if writes { Value::PLAIN } else { content })
+    }
+
+    /// What the table of primitives says, for those that need no rule of their own.
+    fn by_table(&self, prim: Prim, operands: &[Value]) -> Run {
+        let behaviour = prim.behaviour();
+        if behaviour.runs_operands {
+            return Run::ANYTHING;
+        }
+        let mut effect = Effect::NONE;
+        for (holds, traits) in [(behaviour.io, Traits::IO), (behaviour.allocates, Traits::ALLOCATES)] {
+            effect.add_traits(if holds { traits } else { Traits::NONE });
+        }
+        for operand in operands.iter().filter(|operand| !self.is_plain(operand)) {
+            if behaviour.reads {
+                effect.add_traits(Traits::READS_ANY);
+            }
+            if behaviour.writes {
+                effect.add(&apply::access(Act::Write, Cell::Any, operand.leaf()));
+            }
+        }
+        behaviour.raises.iter().for_each(|&name| effect.add_act(&Act::Raise(name, Leaf::Plain)));
+        Run::new(effect, if behaviour.allocates { Value::FRESH } else { self.any_of_type(&prim.result_type()) })
+    }
+}
+
+fn out_of_bounds() -> Effect {
+    Act::Raise(Var::INVALID_ARGUMENT, Leaf::Literal(Const::string("index out of bounds"))).into()
+}

@@ -1,0 +1,330 @@
+//! How the arguments of each recursive call relate to the parameters of the function that makes it.
+
+use super::infer::Inference;
+use super::recursion::Member;
+use super::value::Range;
+use crate::collections::{Map, Set};
+use crate::ir::{Atom, Binding, Call, Const, Ctor, Op, Pattern, Prim, Term, Var, int63};
+
+/// Only the innermost tests, and the nearest definitions, are consulted.
+const MAX_TESTS: usize = 16;
+const MAX_DEFINITIONS: u32 = 3;
+
+/// A call from one function of a cycle to another.
+#[derive(Clone)]
+pub struct Step {
+    pub caller: Var,
+    pub callee: Var,
+    pub flows: Vec<Flow>,
+}
+
+/// The argument at `to` comes from the parameter at `from`.
+#[derive(Clone)]
+pub struct Flow {
+    pub from: usize,
+    pub to: usize,
+    pub change: Change,
+}
+
+#[derive(Clone)]
+pub enum Change {
+    Same,
+    Part,
+    /// Nearer to zero.
+    Shrinks,
+    /// Nearer to a bound, as long as this value lies in this range: else it may wrap around.
+    Counts {
+        upward: bool,
+        needs: (Atom, Range),
+    },
+}
+
+impl Change {
+    /// Whether neither can undo the other.
+    pub fn agrees_with(&self, other: &Change) -> bool {
+        match (self, other) {
+            (Change::Counts { upward, .. }, Change::Counts { upward: other, .. }) => upward == other,
+            _ => std::mem::discriminant(self) == std::mem::discriminant(other),
+        }
+    }
+}
+
+/// The calls that could keep the cycle going; none if some are out of sight.
+pub fn steps(inference: &Inference, cycle: &[&Member]) -> Option<Vec<Step>> {
+    let arities = cycle.iter().map(|member| (member.var, member.lambda.params.len())).collect();
+    let mut steps = Vec::new();
+    for member in cycle {
+        let (definitions, parts, local, tests, calls) = Default::default();
+        let mut walk = Walk { inference, member, arities: &arities, definitions, parts, local, tests, calls };
+        walk.term(&member.lambda.body)?;
+        steps.extend(walk.calls.iter().map(|(callee, call, tests)| Step {
+            caller: member.var,
+            callee: *callee,
+            flows: (0..call.args.len()).filter_map(|to| walk.flow(call, to, tests)).collect(),
+        }));
+    }
+    Some(steps)
+}
+
+/// A comparison that is known to hold.
+#[derive(Clone)]
+struct Test(Atom, Prim, Atom);
+
+struct Walk<'a> {
+    inference: &'a Inference<'a>,
+    member: &'a Member<'a>,
+    arities: &'a Map<Var, usize>,
+    definitions: Map<Var, &'a Op>,
+    /// The position of the parameter that each variable is a proper part of.
+    parts: Map<Var, usize>,
+    local: Set<Var>,
+    tests: Vec<Test>,
+    calls: Vec<(Var, &'a Call, Vec<Test>)>,
+}
+
+impl<'a> Walk<'a> {
+    fn term(&mut self, term: &'a Term) -> Option<()> {
+        let is_lazy = self.inference.setting.is_lazy;
+        term.for_each_own_binder(|var| _ = self.local.insert(var));
+        for binding in &term.bindings {
+            match binding {
+                Binding::Join(join) => self.term(&join.body)?,
+                Binding::Let(def) => {
+                    self.define(def.var, &def.value);
+                    if is_lazy {
+                        self.term(&def.value)?;
+                    }
+                }
+                Binding::Rec(defs) => defs.iter().all(|def| !is_lazy || self.ignores_cycle(&def.value)).then_some(())?,
+            }
+        }
+        match &term.op {
+            Op::Match(subject, arms) => arms.iter().try_for_each(|arm| {
+                let known = self.tests.len();
+                self.assume(subject, &arm.pattern, &arms[0].pattern);
+                self.term(&arm.body)?;
+                self.tests.truncate(known);
+                Some(())
+            }),
+            Op::Try(attempt) => {
+                (attempt.returned.iter().chain([&attempt.raised])).try_for_each(|it| self.term(&it.body))
+            }
+            Op::Call(call) if self.arity_of(&call.callee).is_some_and(|arity| arity == call.args.len()) => {
+                let tests = self.tests[self.tests.len().saturating_sub(MAX_TESTS)..].to_vec();
+                self.calls.push((call.callee.as_var()?, call, tests));
+                call.args.iter().all(|arg| !is_lazy || self.arity_of(arg).is_none()).then_some(())
+            }
+            op if is_lazy => {
+                let mut is_seen = true;
+                op.for_each_use(|var| is_seen &= !self.arities.contains_key(&var));
+                op.for_each_child(|child| is_seen &= self.ignores_cycle(child));
+                is_seen.then_some(())
+            }
+            _ => Some(()),
+        }
+    }
+
+    fn arity_of(&self, atom: &Atom) -> Option<usize> {
+        self.arities.get(&atom.as_var()?).copied()
+    }
+
+    fn ignores_cycle(&self, term: &Term) -> bool {
+        let mut ignores = true;
+        term.walk(&mut |inner| inner.op.for_each_use(|var| ignores &= !self.arities.contains_key(&var)));
+        ignores
+    }
+
+    fn define(&mut self, var: Var, value: &'a Term) {
+        if !self.inference.setting.is_lazy {
+            for def in value.bindings.iter().flat_map(Binding::defs) {
+                self.define(def.var, &def.value);
+            }
+            value.for_each_own_binder(|var| _ = self.local.insert(var));
+        }
+        self.definitions.insert(var, &value.op);
+        if let Op::Field(id, _, record) = &value.op {
+            self.take_apart(record, Ctor::Data(*id), &[var]);
+        }
+    }
+
+    fn take_apart(&mut self, whole: &Atom, ctor: Ctor, parts: &[Var]) {
+        let Inference { setting, names, .. } = self.inference;
+        let whole = self.position(whole).or_else(|| self.parts.get(&self.original(whole).as_var()?).copied());
+        if let Some(position) = whole.filter(|_| !setting.is_lazy && setting.leads_inward(ctor, names)) {
+            self.parts.extend(parts.iter().map(|&part| (part, position)));
+        }
+    }
+
+    /// Notes what holds in an arm with this pattern, given that of the match's first arm.
+    fn assume(&mut self, subject: &Atom, pattern: &Pattern, first: &Pattern) {
+        let (constants, matches) = match (pattern, first) {
+            (Pattern::Ctor(ctor, parts), _) => return self.take_apart(subject, *ctor, parts),
+            (Pattern::OneOf(constants), _) => (constants, true),
+            (Pattern::Any, Pattern::OneOf(constants)) => (constants, false),
+            (Pattern::Any, _) => return,
+        };
+        match (&constants[..], self.definition(subject)) {
+            ([only], Some(Op::Prim(prim, operands))) if prim.is_comparison() && only.as_bool().is_some() => {
+                let holds = if only.as_bool() == Some(matches) { *prim } else { negated(*prim) };
+                self.tests.push(Test(operands[0].clone(), holds, operands[1].clone()));
+            }
+            _ if !matches => {
+                let differs = |constant: &Const| Test(subject.clone(), Prim::NotEqual, constant.clone().into());
+                self.tests.extend(constants.iter().take(MAX_TESTS).map(differs));
+            }
+            _ => {}
+        }
+    }
+
+    /// The atom that this one is a copy of.
+    fn original(&self, atom: &Atom) -> Atom {
+        let copied = |atom: &&Atom| match self.definitions.get(&atom.as_var()?) {
+            Some(Op::Atom(source)) => Some(source),
+            _ => None,
+        };
+        std::iter::successors(Some(atom), copied).take(MAX_TESTS).last().unwrap_or(atom).clone()
+    }
+
+    fn definition(&self, atom: &Atom) -> Option<&'a Op> {
+        self.definitions.get(&self.original(atom).as_var()?).copied()
+    }
+
+    fn position(&self, atom: &Atom) -> Option<usize> {
+        let var = self.original(atom).as_var()?;
+        self.member.lambda.params.iter().position(|&param| param == var)
+    }
+
+    fn flow(&self, call: &Call, to: usize, tests: &[Test]) -> Option<Flow> {
+        let arg = self.original(&call.args[to]);
+        if let Some(from) = self.position(&arg) {
+            return Some(Flow { from, to, change: Change::Same });
+        }
+        if let Some(&from) = self.parts.get(&arg.as_var()?) {
+            return Some(Flow { from, to, change: Change::Part });
+        }
+        let Op::Prim(prim, operands) = self.definition(&arg)? else { return None };
+        let [left, right] = &operands[..] else { return None };
+        let swaps = *prim == Prim::Mod || (*prim == Prim::Add && self.position(left).is_none());
+        let (counter, amount) = if swaps { (right, left) } else { (left, right) };
+        let (from, amount) = (self.position(counter)?, self.inference.value(amount).range());
+        let mut bounds = tests.iter().filter_map(|Test(left, holds, right)| {
+            let forward = (self.position(left) == Some(from)).then_some((*holds, right));
+            forward.or_else(|| (self.position(right) == Some(from)).then_some((mirrored(*holds), left)))
+        });
+        let change = match prim {
+            Prim::Mod => Change::Shrinks,
+            Prim::Div if amount.low >= 2 => {
+                bounds.any(|it| self.excludes_zero(it, false)).then_some(Change::Shrinks)?
+            }
+            Prim::Lsr | Prim::Asr if amount.low >= 1 && amount.high < 63 => {
+                bounds.any(|it| self.excludes_zero(it, true)).then_some(Change::Shrinks)?
+            }
+            Prim::Add | Prim::Sub if !amount.has_zero() => {
+                let upward = (amount.low > 0) == (*prim == Prim::Add);
+                let stride = amount.low.abs().max(amount.high.abs());
+                let needs = bounds.find_map(|(holds, bound)| self.approaches(counter, holds, bound, upward, stride))?;
+                Change::Counts { upward, needs }
+            }
+            _ => return None,
+        };
+        Some(Flow { from, to, change })
+    }
+
+    fn excludes_zero(&self, (holds, bound): (Prim, &Atom), must_be_positive: bool) -> bool {
+        let bound = self.inference.value(bound).range();
+        match holds {
+            Prim::Greater => bound.low >= 0,
+            Prim::GreaterEqual => bound.low > 0,
+            Prim::NotEqual => !must_be_positive && (bound.low, bound.high) == (0, 0),
+            _ => false,
+        }
+    }
+
+    /// What it takes for a counter, of which `counter holds bound` is known, to get past the bound.
+    fn approaches(
+        &self,
+        counter: &Atom,
+        holds: Prim,
+        bound: &Atom,
+        upward: bool,
+        stride: i64,
+    ) -> Option<(Atom, Range)> {
+        if !self.is_steady(bound, MAX_DEFINITIONS, upward) {
+            return None;
+        }
+        let known = self.inference.value(bound).range();
+        let up_to = |high| Range { high, ..Range::ALL };
+        let down_to = |low| Range { low, ..Range::ALL };
+        Some(match (holds, upward) {
+            (Prim::Less, true) => (bound.clone(), up_to(int63::MAX - stride + 1)),
+            (Prim::LessEqual, true) => (bound.clone(), up_to(int63::MAX - stride)),
+            (Prim::Greater, false) => (bound.clone(), down_to(int63::MIN + stride - 1)),
+            (Prim::GreaterEqual, false) => (bound.clone(), down_to(int63::MIN + stride)),
+            _ => return self.starts_before(counter, holds, known, upward, stride),
+        })
+    }
+
+    /// A counter that only stops on meeting its bound must start on the near side, and skip nothing.
+    fn starts_before(
+        &self,
+        counter: &Atom,
+        holds: Prim,
+        bound: Range,
+        upward: bool,
+        stride: i64,
+    ) -> Option<(Atom, Range)> {
+        let is_alone = self.arities.len() == 1 && self.calls.len() == 1;
+        let start =
+            if upward { Range { high: bound.low, ..Range::ALL } } else { Range { low: bound.high, ..Range::ALL } };
+        let is_known = bound != Range::ALL;
+        (holds == Prim::NotEqual && stride == 1 && is_alone && is_known).then(|| (self.original(counter), start))
+    }
+
+    /// Whether the bound stays where it is on every call, or comes to meet the counter.
+    fn is_steady(&self, bound: &Atom, depth: u32, upward: bool) -> bool {
+        let Atom::Var(var) = self.original(bound) else { return true };
+        if let Some(position) = self.position(bound) {
+            let keeps = |arg: &Atom| match self.definition(arg) {
+                Some(Op::Prim(prim, operands)) if depth == MAX_DEFINITIONS => {
+                    *prim == if upward { Prim::Sub } else { Prim::Add }
+                        && self.position(&operands[0]) == Some(position)
+                        && operands[1] == Atom::int(1)
+                }
+                _ => self.position(arg) == Some(position),
+            };
+            return self
+                .calls
+                .iter()
+                .all(|(callee, call, _)| *callee == self.member.var && keeps(&call.args[position]));
+        }
+        match self.definitions.get(&var) {
+            Some(Op::Prim(prim, operands)) if depth > 0 && prim.result_type() == crate::ir::Type::INT => {
+                !prim.is_comparison() && operands.iter().all(|operand| self.is_steady(operand, depth - 1, upward))
+            }
+            _ => !self.local.contains(&var),
+        }
+    }
+}
+
+fn negated(comparison: Prim) -> Prim {
+    match comparison {
+        Prim::Equal => Prim::NotEqual,
+        Prim::NotEqual => Prim::Equal,
+        Prim::Less => Prim::GreaterEqual,
+        Prim::LessEqual => Prim::Greater,
+        Prim::Greater => Prim::LessEqual,
+        Prim::GreaterEqual => Prim::Less,
+        other => other,
+    }
+}
+
+/// The comparison that says the same with its operands swapped.
+fn mirrored(comparison: Prim) -> Prim {
+    match comparison {
+        Prim::Less => Prim::Greater,
+        Prim::LessEqual => Prim::GreaterEqual,
+        Prim::Greater => Prim::Less,
+        Prim::GreaterEqual => Prim::LessEqual,
+        other => other,
+    }
+}
