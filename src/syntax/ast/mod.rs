@@ -70,6 +70,19 @@ pub enum Label {
     Optional(Name),
 }
 
+impl Literal {
+    pub(super) fn negated(self) -> Literal {
+        match self {
+            Literal::Int(value) => Literal::Int(value.wrapping_neg() << 1 >> 1),
+            Literal::Int32(value) => Literal::Int32(value.wrapping_neg()),
+            Literal::Int64(value) => Literal::Int64(value.wrapping_neg()),
+            Literal::Nativeint(value) => Literal::Nativeint(value.wrapping_neg()),
+            Literal::Float(value) => Literal::Float(-value),
+            other => other,
+        }
+    }
+}
+
 impl Path {
     /// Whether this is `name`, with no module before it.
     pub fn is(&self, name: &str) -> bool {

@@ -1,0 +1,90 @@
+//! The parser's state: how far it has read, what it wanted next, and how deep it is.
+
+use crate::source::Diagnostic;
+use crate::syntax::NESTING_LIMIT;
+use crate::syntax::token::{Kind, Tokens};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Expected {
+    Token(Kind),
+    /// Such as "an expression".
+    Phrase(&'static str),
+}
+
+/// Why parsing stopped, and at which token.
+#[derive(Clone, Copy, Debug)]
+pub enum Failure {
+    Stuck { at: usize, expected: Expected },
+    TooDeep(usize),
+}
+
+/// The levels around the current token, and those in the tallest finished part of the current level.
+#[derive(Clone, Copy, Default)]
+pub struct Nesting {
+    depth: usize,
+    height: usize,
+}
+
+pub struct Progress<'a> {
+    pub tokens: &'a Tokens,
+    pub complaints: Vec<Diagnostic>,
+    /// The first token not yet read. A parser that is anywhere else has backtracked.
+    unread: usize,
+    /// What is optional is tried first, so the last thing wanted is the one that was needed.
+    expected: Expected,
+    nesting: Nesting,
+    too_deep: bool,
+}
+
+impl<'a> Progress<'a> {
+    pub fn new(tokens: &'a Tokens, start: usize) -> Self {
+        let expected = Expected::Token(Kind::EndOfFile);
+        Progress {
+            tokens,
+            complaints: Vec::new(),
+            unread: start,
+            expected,
+            nesting: Nesting::default(),
+            too_deep: false,
+        }
+    }
+
+    /// The tokens from `at` on, or none if the parse has already failed.
+    pub fn ahead(&self, at: usize) -> &'a [Kind] {
+        if at == self.unread && !self.too_deep { &self.tokens.kinds[at..] } else { &[] }
+    }
+
+    pub fn advance(&mut self) {
+        self.unread += 1;
+    }
+
+    pub fn expect(&mut self, at: usize, expected: Expected) {
+        if at == self.unread {
+            self.expected = expected;
+        }
+    }
+
+    /// Counts one more link of a chain, which puts what came before it, or what follows, a level down.
+    pub fn deepen(&mut self) {
+        self.nesting.depth += 1;
+        self.nesting.height += 1;
+        self.too_deep |= self.nesting.depth.max(self.nesting.height) > NESTING_LIMIT;
+    }
+
+    /// Starts a level, and gives what `leave` needs to end it.
+    pub fn enter(&mut self) -> Nesting {
+        let outer = self.nesting;
+        self.nesting.height = 0;
+        self.deepen();
+        outer
+    }
+
+    pub fn leave(&mut self, outer: Nesting) {
+        self.nesting = Nesting { depth: outer.depth, height: outer.height.max(self.nesting.height) };
+    }
+
+    pub fn failure(&self) -> Failure {
+        let at = self.unread.min(self.tokens.kinds.len() - 1);
+        if self.too_deep { Failure::TooDeep(at) } else { Failure::Stuck { at, expected: self.expected } }
+    }
+}
