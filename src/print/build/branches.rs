@@ -1,0 +1,183 @@
+//! Conditionals, matches and handlers.
+
+use std::mem::take;
+
+use super::rows::{Row, Table};
+use super::{Builder, jump_target, push_action};
+use crate::ir::{Arm, Atom, Const, Ctor, DataId, Join, Op, Pattern, Term, Try, Var};
+use crate::print::tree::{Case, Expr, Group, If, Pat, Statement, Target};
+
+/// The branches for true and for false, if the arms test a Boolean.
+pub fn as_conditional(arms: &[Arm]) -> Option<(&Term, &Term)> {
+    let [Arm { pattern: Pattern::OneOf(constants), body: first }, Arm { body: second, .. }] = arms else { return None };
+    let [constant] = constants.as_slice() else { return None };
+    Some(if constant.as_bool()? { (first, second) } else { (second, first) })
+}
+
+/// Lets each case call the matched value `var`. Naming drops the aliases that nothing uses.
+pub fn name_subject(cases: &mut [Case], var: Var) {
+    for case in cases {
+        case.pattern = take(&mut case.pattern).named(var);
+    }
+}
+
+impl Builder<'_> {
+    /// Removes from `joins` those that become or-patterns or later cases.
+    pub(super) fn matching<'t>(&mut self, subject: &Atom, arms: &'t [Arm], joins: &mut Vec<&'t Join>) -> Expr {
+        if let Some((yes, no)) = as_conditional(arms) {
+            let (test, yes, no) = (self.atom(subject), self.term(yes), self.term(no));
+            return self.conditional(test, yes, no);
+        }
+        if let Some(projection) = as_projection(arms).filter(|_| self.is_eager()) {
+            return Expr::standard(projection, [self.atom(subject)]);
+        }
+        let Table { subjects, rows } = self.table(subject, arms, joins);
+        let mut subjects: Vec<Expr> = subjects.iter().map(|subject| self.atom(subject)).collect();
+        let subject = if subjects.len() == 1 { subjects.remove(0) } else { Expr::Tuple(subjects) };
+        let mut cases = self.cases(rows);
+        match cases.as_mut_slice() {
+            [Case { pattern, guard: None, body }] => self.destructure(take(pattern), subject, take(body)),
+            _ => Expr::Match(Box::new(subject), cases),
+        }
+    }
+
+    /// A match with one case.
+    fn destructure(&mut self, pattern: Pat, subject: Expr, body: Expr) -> Expr {
+        let mut statements = Vec::new();
+        match pattern {
+            Pat::Any if !self.is_eager() => {
+                statements.push(Statement::Let(Group { forces: true, ..Group::single(pattern, subject) }));
+            }
+            _ if !self.is_eager() => return Expr::Match(Box::new(subject), vec![Case::new(pattern, body)]),
+            Pat::Any if subject.as_var().is_some() => {}
+            Pat::OneOf(_, constants) if constants == [Const::UNIT] && subject.as_var().is_none() => {
+                push_action(subject, &mut statements);
+            }
+            _ => statements.push(Statement::define(pattern, subject)),
+        }
+        body.after(statements)
+    }
+
+    fn cases(&mut self, rows: Vec<Row>) -> Vec<Case> {
+        let case = |row: Row| {
+            let outer = self.records.len();
+            self.records.extend(row.records);
+            let guard = row.guard.map(|guard| {
+                let statements = self.statements(guard.term);
+                let test = self.atom(guard.test);
+                (if guard.expected { test } else { negation(test) }).after(statements)
+            });
+            let body = self.term(row.body);
+            self.records.truncate(outer);
+            Case { pattern: row.pattern, guard, body }
+        };
+        rows.into_iter().map(case).collect()
+    }
+
+    pub(super) fn attempt(&mut self, attempt: &Try) -> Expr {
+        let body = Box::new(self.term(&attempt.body));
+        let rows = self.handler_rows(&attempt.raised);
+        let mut handlers = self.cases(rows);
+        name_subject(&mut handlers, attempt.raised.var);
+        let Some(returned) = &attempt.returned else { return Expr::Try(body, handlers) };
+        let rows = self.continuation_rows(returned);
+        let mut cases = self.cases(rows);
+        name_subject(&mut cases, returned.var);
+        cases.extend(handlers.into_iter().map(|case| Case { pattern: Pat::Exception(Box::new(case.pattern)), ..case }));
+        Expr::Match(body, cases)
+    }
+
+    /// Restores `&&` and `||`, also from tests that share a branch.
+    fn conditional(&mut self, test: Expr, yes: Expr, no: Expr) -> Expr {
+        match (yes, no) {
+            (yes, no) if yes.is_constructor(DataId::TRUE) && no.is_constructor(DataId::FALSE) => test,
+            (yes, no) if yes.is_constructor(DataId::FALSE) && no.is_constructor(DataId::TRUE) => negation(test),
+            (yes, no) if no.is_constructor(DataId::FALSE) && self.is_operand(&yes) => connect("&&", test, yes),
+            (yes, no) if yes.is_constructor(DataId::TRUE) && self.is_operand(&no) => connect("||", test, no),
+            (Expr::If(inner), no) if self.merge(&inner.no, &no) => {
+                self.conditional(connect("&&", test, inner.test), inner.yes, no)
+            }
+            (Expr::If(inner), no) if self.is_jump(&no) && self.merge(&inner.yes, &no) => {
+                self.conditional(connect("&&", test, negation(inner.test)), inner.no, no)
+            }
+            (yes, Expr::If(inner)) if self.is_jump(&yes) && self.merge(&inner.yes, &yes) => {
+                self.conditional(connect("||", test, inner.test), yes, inner.no)
+            }
+            (yes, Expr::If(inner)) if self.is_jump(&yes) && self.merge(&inner.no, &yes) => {
+                self.conditional(connect("||", test, negation(inner.test)), yes, inner.yes)
+            }
+            (yes, no) if yes.is_constructor(DataId::UNIT) && !no.is_constructor(DataId::UNIT) => {
+                Expr::If(Box::new(If { test: negation(test), yes: no, no: yes }))
+            }
+            (yes, no) => Expr::If(Box::new(If { test, yes, no })),
+        }
+    }
+
+    fn is_jump(&self, expr: &Expr) -> bool {
+        jump_target(expr).is_some_and(|var| self.jumps.contains_key(&var))
+    }
+
+    /// A jump is none, since `ocamlopt` would no longer see that it is in tail position.
+    fn is_operand(&self, expr: &Expr) -> bool {
+        !matches!(expr, Expr::Block(..) | Expr::If(_) | Expr::Match(..) | Expr::Try(..)) && !self.is_jump(expr)
+    }
+
+    /// Whether two branches are the same leaf, of which the caller then keeps one.
+    fn merge(&mut self, dropped: &Expr, kept: &Expr) -> bool {
+        let same = is_same_leaf(dropped, kept);
+        if let Some(jumps) = jump_target(kept).and_then(|join| self.jumps.get_mut(&join)).filter(|_| same) {
+            *jumps -= 1;
+        }
+        same
+    }
+}
+
+fn is_same_leaf(first: &Expr, second: &Expr) -> bool {
+    match (first, second) {
+        (Expr::Name(first), Expr::Name(second)) => first == second,
+        (Expr::Literal(first), Expr::Literal(second)) => first == second,
+        (Expr::Construct(first, fields), Expr::Construct(second, _)) => first == second && fields.is_empty(),
+        (Expr::Apply(first, first_args), Expr::Apply(second, second_args)) => {
+            is_same_leaf(first, second)
+                && first_args.len() == second_args.len()
+                && first_args.iter().zip(second_args).all(|(a, b)| a.0 == b.0 && is_same_leaf(&a.1, &b.1))
+        }
+        _ => false,
+    }
+}
+
+/// Both connectives are associative, and need no brackets when they lean to the right.
+fn connect(operator: &'static str, mut left: Expr, right: Expr) -> Expr {
+    if left.as_standard(operator).is_some()
+        && let Expr::Apply(_, operands) = &mut left
+    {
+        operands[1].1 = connect(operator, take(&mut operands[1].1), right);
+        return left;
+    }
+    Expr::standard(operator, [left, right])
+}
+
+fn negation(mut test: Expr) -> Expr {
+    if let Expr::Apply(callee, operands) = &mut test
+        && let Expr::Name(path) = &mut **callee
+        && let Target::Standard(operator) = &mut path.target
+    {
+        // An ordering has no opposite, because of NaN.
+        *operator = match *operator {
+            "not" => return take(&mut operands[0].1),
+            "=" => "<>",
+            "<>" => "=",
+            "==" => "!=",
+            "!=" => "==",
+            _ => return Expr::standard("not", [test]),
+        };
+        return test;
+    }
+    Expr::standard("not", [test])
+}
+
+fn as_projection(arms: &[Arm]) -> Option<&'static str> {
+    let [Arm { pattern: Pattern::Ctor(Ctor::Tuple(2), fields), body }] = arms else { return None };
+    let Some(Op::Atom(Atom::Var(result))) = body.as_op() else { return None };
+    fields.iter().position(|field| field == result).map(|index| ["fst", "snd"][index])
+}

@@ -1,0 +1,136 @@
+//! Functions: moves the first things that a body does to its parameters back into their place.
+//!
+//! ```text
+//!    fun opt pair l -> let n = match opt with Some v -> v | None -> 0 in let (a, b) = pair in match l with ...
+//! ⇒  fun ?(n = 0) (a, b) -> function ...
+//! ```
+
+use std::mem::take;
+
+use super::{Builder, branches};
+use crate::ir::{DataId, Join, Label, Lambda, Type, Var};
+use crate::print::tree::{Annotation, Case, Definition, Expr, Fun, Param, Pat, Statement, Target};
+
+impl Builder<'_> {
+    pub(super) fn lambda(&mut self, lambda: &Lambda) -> Expr {
+        let params = lambda.params.iter().enumerate().map(|(index, &var)| self.param(lambda.labels.get(index), var));
+        let params = params.collect();
+        let body = self.term(&lambda.body);
+        self.function(params, body)
+    }
+
+    pub(super) fn join_function(&mut self, join: &Join) -> Expr {
+        let mut params: Vec<Param> = join.params.iter().map(|&var| self.param(Label::Positional, var)).collect();
+        if params.is_empty() {
+            params.push(Param { label: Label::Positional, pattern: Pat::unit(), default: None });
+        }
+        let body = self.term(&join.body);
+        Expr::Fun(Box::new(Fun { params, result: None, body }))
+    }
+
+    fn param(&self, label: Label, var: Var) -> Param {
+        let pattern = if self.is_action(var) { Pat::unit() } else { self.binder(var) };
+        Param { label, pattern, default: None }
+    }
+
+    fn function(&mut self, mut params: Vec<Param>, mut body: Expr) -> Expr {
+        if let Expr::Block(statements, result) = &mut body {
+            // OCaml would delay a default until the parameters of an inner function have come too.
+            let defaults_stay = matches!(**result, Expr::Fun(_) | Expr::Function(_));
+            let mut absorb = |statement: &mut Statement| self.absorb(statement, &mut params, defaults_stay);
+            let absorbed = statements.iter_mut().position(|statement| !absorb(statement));
+            statements.drain(..absorbed.unwrap_or(statements.len()));
+            if statements.is_empty() {
+                body = take(result);
+            }
+        }
+        if let Some(Param { label: Label::Positional, pattern: Pat::Bind(inner, last), .. }) = params.last()
+            && let Expr::Match(subject, cases) = &mut body
+            && matches!(**inner, Pat::Any)
+            && subject.as_var() == Some(*last)
+            && self.names[*last].temporary
+        {
+            branches::name_subject(cases, *last);
+            body = Expr::Function(take(cases));
+            params.pop();
+        }
+        if params.is_empty() { body } else { Expr::Fun(Box::new(Fun { params, result: None, body })) }
+    }
+
+    /// Moves the statement into the parameter that it takes apart, if there is one.
+    fn absorb(&self, statement: &mut Statement, params: &mut [Param], defaults_stay: bool) -> bool {
+        let Some(Definition { pattern, value, .. }) = statement.as_definition().filter(|_| self.is_eager()) else {
+            return false;
+        };
+        let position = |expr: &Expr| {
+            let var = expr.as_var().filter(|&var| self.names[var].temporary)?;
+            params.iter().position(|param| param.pattern.as_var() == Some(var))
+        };
+        if let Some(index) = position(value) {
+            return graft(&mut params[index].pattern, pattern);
+        }
+        let Expr::Match(subject, cases) = value else { return false };
+        let Some(index) = position(subject).filter(|_| subject.as_var().is_some_and(|var| self.is_passing(var))) else {
+            return false;
+        };
+        let (param, later) = (&params[index], &params[index + 1..]);
+        let in_order = later.iter().all(|param| param.default.is_none());
+        let Some(default) = default_of(cases).filter(|_| matches!(param.label, Label::Optional(_))) else {
+            return false;
+        };
+        if defaults_stay || !in_order || mentions(default, later) {
+            return false;
+        }
+        (params[index].pattern, params[index].default) = (take(pattern), Some(take(default)));
+        true
+    }
+
+    pub(super) fn annotate_result(&self, var: Var, value: &mut Expr) {
+        let (count, fun) = match value {
+            Expr::Fun(fun) => (fun.params.len(), fun),
+            _ => return,
+        };
+        let written = self.written(var).filter(|_| self.keeps_shape(var));
+        let inferred = || self.annotations.of_result(var, count).filter(|ty| *ty != Type::Unknown);
+        fun.result = (written.and_then(|written| written.result_annotation.clone()).map(Annotation::Written))
+            .or_else(|| inferred().map(Annotation::Inferred));
+    }
+
+    /// A pass may change what a private function returns.
+    fn keeps_shape(&self, var: Var) -> bool {
+        self.names[var].exported
+    }
+}
+
+/// Puts `pattern` under the variable that `place` binds.
+fn graft(place: &mut Pat, pattern: &mut Pat) -> bool {
+    match place {
+        Pat::Typed(inner, _) => graft(inner, pattern),
+        Pat::Bind(inner, _) => {
+            **inner = take(pattern);
+            true
+        }
+        _ => false,
+    }
+}
+
+/// The `default` of `Some v -> v | None -> default`.
+fn default_of(cases: &mut [Case]) -> Option<&mut Expr> {
+    let is_given = |case: &Case| match &case.pattern {
+        Pat::Construct(path, fields) if path.target == Target::Data(DataId::SOME) => {
+            case.guard.is_none() && case.body.as_var().is_some_and(|var| fields[0].as_var() == Some(var))
+        }
+        _ => false,
+    };
+    match cases {
+        [given, absent] if is_given(given) => Some(&mut absent.body),
+        [absent, given] if is_given(given) && matches!(absent.pattern, Pat::OneOf(..)) => Some(&mut absent.body),
+        _ => None,
+    }
+}
+
+fn mentions(expr: &mut Expr, params: &[Param]) -> bool {
+    let mut found = expr.as_var().is_some_and(|var| params.iter().any(|param| param.pattern.binds(var)));
+    expr.for_each_child(|child| found |= mentions(child, params));
+    found
+}

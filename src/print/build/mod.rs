@@ -1,0 +1,298 @@
+//! From the IR to printed syntax: undoes let-normal form and the compilation of patterns.
+
+mod branches;
+mod coverage;
+mod folding;
+mod functions;
+mod items;
+mod operations;
+mod rows;
+
+use super::tree::{Annotation, Definition, Expr, Group, Pat, Statement};
+use crate::analysis::effects::Effects;
+use crate::analysis::types::Annotations;
+use crate::collections::{Map, Set};
+use crate::ir::{
+    Atom, Binding, Const, DataId, Def, Join, Names, Op, Program, Semantics, Term, Text, Type, Var, VarTable, Written,
+};
+
+/// What the builder needs to know about the whole program.
+pub struct Survey {
+    uses: VarTable<Use>,
+    effects: Effects,
+    annotations: Annotations,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Use {
+    count: u32,
+    /// A `let` binds it, so OCaml knows its type wherever it is used.
+    defined: bool,
+}
+
+impl Survey {
+    pub fn of(program: &Program, annotations: Annotations) -> Survey {
+        let mut uses = VarTable::<Use>::default();
+        for def in program.bindings().flat_map(Binding::defs) {
+            uses[def.var].defined = true;
+        }
+        let mut count = |term: &Term| {
+            term.bindings.iter().flat_map(Binding::defs).for_each(|def| uses[def.var].defined = true);
+            term.op.for_each_use(|var| uses[var].count += 1);
+        };
+        program.items.iter().for_each(|item| item.for_each_term(|term| term.walk(&mut count)));
+        Survey { uses, effects: Effects::of_program(program, false), annotations }
+    }
+}
+
+pub struct Builder<'a> {
+    /// The printer's own copy, to which it may add.
+    pub names: Names,
+    uses: &'a VarTable<Use>,
+    effects: &'a Effects,
+    annotations: &'a Annotations,
+    /// The temporaries that wait for their one use.
+    folded: Map<Var, Expr>,
+    /// How many jumps to each join point have been written.
+    jumps: Map<Var, u32>,
+    /// The bodies of the join points that are left with one jump, to be put in its place.
+    landings: Map<Var, Expr>,
+    /// The inline records that the enclosing patterns have named.
+    records: Vec<rows::InlineRecord>,
+    /// Where the current top-level item starts in the source.
+    item_start: u32,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(names: Names, survey: &'a Survey) -> Builder<'a> {
+        Builder {
+            names,
+            uses: &survey.uses,
+            effects: &survey.effects,
+            annotations: &survey.annotations,
+            folded: Map::default(),
+            jumps: Map::default(),
+            landings: Map::default(),
+            records: Vec::new(),
+            item_start: 0,
+        }
+    }
+
+    /// A term that is inside no other.
+    pub fn outermost(&mut self, term: &Term) -> Expr {
+        let mut expr = self.term(term);
+        self.land_jumps(&mut expr);
+        expr
+    }
+
+    /// A term out of its context, with the values of the temporaries that it uses.
+    pub fn excerpt(&mut self, term: &Term, values: &Map<Var, &Term>) -> Expr {
+        let mut expr = self.outermost(term);
+        self.expand(&mut expr, &term.free_vars().into_iter().collect(), values);
+        expr
+    }
+
+    fn expand(&mut self, expr: &mut Expr, free: &Set<Var>, values: &Map<Var, &Term>) {
+        match expr.as_var().filter(|&var| free.contains(&var) && self.is_passing(var)).and_then(|var| values.get(&var)) {
+            Some(value) => *expr = self.excerpt(value, values),
+            None => expr.for_each_child(|child| self.expand(child, free, values)),
+        }
+    }
+
+    fn is_eager(&self) -> bool {
+        self.names.semantics == Semantics::Eager
+    }
+
+    fn term(&mut self, term: &Term) -> Expr {
+        let mut statements = self.statements(term);
+        let mut joins: Vec<&Join> = term.bindings.iter().filter_map(as_join).collect();
+        joins.iter().for_each(|join| _ = self.jumps.insert(join.var, 0));
+        let mut result = match &term.op {
+            Op::Match(subject, arms) => self.matching(subject, arms, &mut joins),
+            other => self.operation(other),
+        };
+        let functions = self.join_points(&joins);
+        if functions.is_empty() {
+            self.absorb_last(&mut statements, &mut result);
+        }
+        statements.extend(functions);
+        result.after(statements)
+    }
+
+    /// The term's bindings, but for join points and the temporaries that fold.
+    fn statements(&mut self, term: &Term) -> Vec<Statement> {
+        let mut statements = Vec::new();
+        for (binding, folds) in term.bindings.iter().zip(self.foldable(term)) {
+            match binding {
+                Binding::Let(def) => self.local(def, folds, &mut statements),
+                Binding::Rec(defs) => statements.push(self.recursive(defs)),
+                Binding::Join(_) => {}
+            }
+        }
+        statements
+    }
+
+    fn local(&mut self, def: &Def, folds: bool, statements: &mut Vec<Statement>) {
+        if let Op::NewException(declared) = &def.value.op {
+            return statements.push(Statement::Exception(def.var, declared.written.clone()));
+        }
+        let value = self.term(&def.value);
+        if folds && !is_bulky(&value) {
+            let value = match self.annotation(def.var) {
+                Some(annotation) => Expr::Typed(Box::new(value), annotation),
+                None => value,
+            };
+            self.folded.insert(def.var, value);
+        } else if self.is_action(def.var) {
+            push_action(value, statements);
+        } else {
+            statements.push(self.single(def, value));
+        }
+    }
+
+    /// Whether the variable only stands for something done, as before a semicolon.
+    fn is_action(&self, var: Var) -> bool {
+        let info = &self.names[var];
+        self.is_eager() && info.temporary && self.uses[var].count == 0 && info.ty == Type::UNIT
+    }
+
+    fn single(&mut self, def: &Def, value: Expr) -> Statement {
+        let definitions = vec![self.definition(def.var, value)];
+        Statement::Let(Group { comment: self.comment(def.var), recursive: false, forces: self.forces(def), definitions })
+    }
+
+    fn recursive(&mut self, defs: &[Def]) -> Statement {
+        let define = |def: &Def| {
+            let value = self.term(&def.value);
+            self.definition(def.var, value)
+        };
+        let definitions = defs.iter().map(define).collect();
+        let comment = defs.first().and_then(|def| self.comment(def.var));
+        Statement::Let(Group { comment, recursive: true, forces: false, definitions })
+    }
+
+    fn definition(&mut self, var: Var, mut value: Expr) -> Definition {
+        self.annotate_result(var, &mut value);
+        let attributes = self.names[var].written.as_ref().map(|written| written.attributes.clone());
+        Definition { pattern: self.binder(var), value, attributes: attributes.unwrap_or_default() }
+    }
+
+    fn binder(&self, var: Var) -> Pat {
+        match self.annotation(var) {
+            Some(annotation) => Pat::Typed(Box::new(Pat::var(var)), annotation),
+            None => Pat::var(var),
+        }
+    }
+
+    /// What the user wrote at the binder, unless it has moved here from an earlier item, where
+    /// the names of types may have meant something else.
+    fn written(&self, var: Var) -> Option<&Written> {
+        let info = &self.names[var];
+        info.written.as_deref().filter(|_| info.span.start >= self.item_start)
+    }
+
+    fn annotation(&self, var: Var) -> Option<Annotation> {
+        let written = self.written(var).and_then(|written| written.annotation.clone());
+        written.map(Annotation::Written).or_else(|| self.annotations.of_binder(var).map(Annotation::Inferred))
+    }
+
+    fn comment(&self, var: Var) -> Option<Text> {
+        self.names[var].written.as_ref()?.comment.clone()
+    }
+
+    /// An operand. A literal is a format only where one is expected, so here it says that it is.
+    fn atom(&mut self, atom: &Atom) -> Expr {
+        let expr = self.argument(atom);
+        match atom {
+            Atom::Const(Const::Format(_)) => Expr::Typed(Box::new(expr), Annotation::Written(b"_ format6"[..].into())),
+            _ => expr,
+        }
+    }
+
+    fn argument(&mut self, atom: &Atom) -> Expr {
+        atom.as_var().and_then(|var| self.folded.remove(&var)).unwrap_or_else(|| Expr::atom(atom))
+    }
+
+    /// Join points become local functions that are only called in tail position.
+    fn join_points(&mut self, joins: &[&Join]) -> Vec<Statement> {
+        let mut functions = Vec::new();
+        for join in joins.iter().rev() {
+            let jumps = self.jumps[&join.var];
+            if jumps == 1 && join.params.is_empty() {
+                let body = self.term(&join.body);
+                self.landings.insert(join.var, body);
+            } else if jumps > 0 {
+                functions.push(Statement::define(Pat::var(join.var), self.join_function(join)));
+            }
+        }
+        functions.reverse();
+        functions
+    }
+
+    fn land_jumps(&mut self, expr: &mut Expr) {
+        while let Some(body) = jump_target(expr).and_then(|join| self.landings.remove(&join)) {
+            *expr = body;
+        }
+        if !self.landings.is_empty() {
+            expr.for_each_child(|child| self.land_jumps(child));
+        }
+    }
+
+    /// Turns `e; ()` into `e`, and `let t = e in match t with ...` into `match e with ...`.
+    fn absorb_last(&mut self, statements: &mut Vec<Statement>, result: &mut Expr) {
+        let Some(last) = statements.last_mut() else { return };
+        if let Statement::Do(action) = last {
+            if result.is_constructor(DataId::UNIT) {
+                *result = std::mem::take(action);
+                statements.pop();
+            }
+        } else if let Some(Definition { pattern: Pat::Bind(inner, var), value, .. }) = last.as_definition()
+            && let Expr::Match(subject, cases) = result
+            && matches!(**inner, Pat::Any)
+            && subject.as_var() == Some(*var)
+            && self.names[*var].temporary
+            && !is_bulky(value)
+        {
+            branches::name_subject(cases, *var);
+            **subject = std::mem::take(value);
+            statements.pop();
+        }
+    }
+}
+
+fn as_join(binding: &Binding) -> Option<&Join> {
+    match binding {
+        Binding::Join(join) => Some(join),
+        _ => None,
+    }
+}
+
+/// The variable that is called, which may be a join point.
+fn jump_target(expr: &Expr) -> Option<Var> {
+    match expr {
+        Expr::Apply(callee, _) => callee.as_var(),
+        _ => None,
+    }
+}
+
+fn push_action(action: Expr, statements: &mut Vec<Statement>) {
+    match action {
+        Expr::Block(mut inner, last) => {
+            statements.append(&mut inner);
+            push_action(*last, statements);
+        }
+        _ if action.is_constructor(DataId::UNIT) => {}
+        _ => statements.push(Statement::Do(action)),
+    }
+}
+
+/// Whether it reads better with a name than as an operand.
+fn is_bulky(expr: &Expr) -> bool {
+    match expr {
+        Expr::Block(..) => true,
+        Expr::If(branch) => is_bulky(&branch.yes) || is_bulky(&branch.no),
+        Expr::Try(body, _) if is_bulky(body) => true,
+        Expr::Match(_, cases) | Expr::Try(_, cases) => cases.iter().any(|case| is_bulky(&case.body)),
+        _ => false,
+    }
+}

@@ -1,0 +1,305 @@
+//! Applications, operators and data.
+
+use pretty::DocAllocator;
+
+use super::literals::literal;
+use super::{Doc, Layout, Place};
+use crate::ir::{Const, Label};
+use crate::print::naming::is_word_byte;
+use crate::print::operators::Level;
+use crate::print::tree::{Carried, Expr, Path, Piece, Record};
+
+type Args = [(Label, Expr)];
+
+/// The notation for an application, which follows from the name that is applied.
+#[derive(Clone, Copy)]
+enum Form<'a, 'e> {
+    Infix(&'a str, Level, &'e Expr, &'e Expr),
+    Prefix(&'a str, &'e Expr),
+    Negation(&'a str, &'e Expr),
+    /// With its brackets, and the value to store, if any.
+    Index([&'a str; 2], &'e Expr, &'e Expr, Option<&'e Expr>),
+    Plain,
+}
+
+/// An element of a tuple, a list or a record.
+pub const ELEMENT: Place = Place::Operand(Level::Or);
+const ARGUMENT: Place = Place::Operand(Level::Selection);
+
+impl<'a> Layout<'a> {
+    pub(super) fn expr(&self, expr: &Expr, place: Place) -> Doc<'a> {
+        if self.fits(expr, place) { self.bare(expr, place) } else { self.in_brackets(expr) }
+    }
+
+    fn in_brackets(&self, expr: &Expr) -> Doc<'a> {
+        match expr {
+            // The body of a function is indented already.
+            Expr::Fun(_) => self.text("(") + self.bare(expr, Place::Free) + ")",
+            _ => self.bracketed("(", self.bare(expr, Place::Free), ")"),
+        }
+    }
+
+    pub(super) fn fits(&self, expr: &Expr, place: Place) -> bool {
+        match (expr, place) {
+            (_, Place::Free) => true,
+            (_, Place::Operand(level)) => self.level(expr) >= level,
+            (Expr::Match(..) | Expr::Try(..) | Expr::Function(_), _) => false,
+            (Expr::Block(..) | Expr::Fun(_), _) => place == Place::Arm,
+            (Expr::If(_), _) => place != Place::Then,
+            _ => true,
+        }
+    }
+
+    fn level(&self, expr: &Expr) -> Level {
+        match expr {
+            Expr::Literal(constant) if is_negative(constant) => Level::Negation,
+            Expr::Apply(callee, args) => match self.form(callee, args) {
+                Form::Infix(_, level, ..) => level,
+                Form::Prefix(..) => Level::Prefix,
+                Form::Negation(..) => Level::Negation,
+                Form::Index(.., None) => Level::Selection,
+                Form::Index(.., Some(_)) => Level::Assignment,
+                Form::Plain => Level::Application,
+            },
+            Expr::Construct(_, fields) if !fields.is_empty() => Level::Application,
+            Expr::Keyword(..) => Level::Application,
+            Expr::List(_, Some(_)) => Level::Cons,
+            Expr::Field(..) => Level::Selection,
+            Expr::Assign(..) => Level::Assignment,
+            Expr::Fun(_) | Expr::Function(_) | Expr::Match(..) | Expr::Try(..) | Expr::If(_) => Level::Loose,
+            Expr::Block(..) | Expr::While(..) | Expr::For(_) => Level::Loose,
+            Expr::Carried(carried) => self.carried_level(carried),
+            _ => Level::Atom,
+        }
+    }
+
+    pub(super) fn bare(&self, expr: &Expr, place: Place) -> Doc<'a> {
+        match expr {
+            Expr::Name(path) => self.path(path),
+            Expr::Literal(constant) => self.text(literal(constant)),
+            Expr::Apply(callee, args) => self.application(callee, args),
+            Expr::Construct(path, fields) => self.construction(path, fields),
+            Expr::Tuple(items) => self.tuple(items),
+            Expr::List(items, None) => self.elements("[", items, "]"),
+            Expr::List(items, Some(tail)) => {
+                let operands = items.iter().chain([&**tail]).map(|item| self.expr(item, Place::Operand(Level::Sum)));
+                self.arena.intersperse(operands, self.line() + ":: ").group()
+            }
+            Expr::Array(items) if items.is_empty() => self.text("[||]"),
+            Expr::Array(items) => self.elements("[| ", items, " |]"),
+            Expr::Record(record) => self.record(record),
+            Expr::Field(record, path, index) => self.selected(record) + "." + self.prefix(path) + self.field_name(path, *index),
+            Expr::Assign(field, value) => self.assignment(self.bare(field, ARGUMENT), " <-", value),
+            Expr::Keyword(keyword, operand) => self.text(*keyword) + " " + self.expr(operand, ARGUMENT),
+            Expr::Typed(inner, annotation) => {
+                self.bracketed("(", self.expr(inner, ELEMENT) + " : " + self.annotation(annotation), ")")
+            }
+            Expr::Carried(carried) => self.carried(carried),
+            Expr::Fun(fun) => self.anonymous(fun, place),
+            Expr::Function(cases) => (self.text("function") + self.cases(cases)).group(),
+            Expr::Match(subject, cases) => self.matching("match", subject, cases),
+            Expr::Try(body, cases) => self.attempt(body, cases),
+            Expr::If(branch) => self.conditional(branch, place),
+            Expr::Block(statements, result) => self.block(statements, result, place),
+            Expr::While(test, body) => self.repetition(self.enclosed("while", test, "do"), body),
+            Expr::For(range) => self.counting(range),
+        }
+    }
+
+    /// What stands before a dot. A constructor or a number would take the dot for its own.
+    fn selected(&self, expr: &Expr) -> Doc<'a> {
+        match expr {
+            Expr::Construct(..) | Expr::Literal(Const::Int(_)) => self.in_brackets(expr),
+            _ => self.expr(expr, ARGUMENT),
+        }
+    }
+
+    fn form<'e>(&self, callee: &Expr, args: &'e Args) -> Form<'a, 'e> {
+        let positional = args.iter().all(|(label, _)| *label == Label::Positional);
+        let Some(name) = self.bare_name(callee).filter(|_| positional) else { return Form::Plain };
+        match (name, args) {
+            ("~-" | "~-.", [(_, operand)]) if !matches!(operand, Expr::Literal(_)) => Form::Negation(&name[1..], operand),
+            (_, [(_, operand)]) if name.starts_with(['!', '~', '?']) && name != "!=" => Form::Prefix(name, operand),
+            ("Array.get", [(_, array), (_, index)]) => Form::Index([".(", ")"], array, index, None),
+            ("Array.set", [(_, array), (_, index), (_, value)]) => Form::Index([".(", ")"], array, index, Some(value)),
+            ("String.get", [(_, string), (_, index)]) => Form::Index([".[", "]"], string, index, None),
+            (_, [(_, left), (_, right)]) => {
+                Level::of_infix(name).map_or(Form::Plain, |level| Form::Infix(name, level, left, right))
+            }
+            _ => Form::Plain,
+        }
+    }
+
+    fn application(&self, callee: &Expr, args: &Args) -> Doc<'a> {
+        match self.form(callee, args) {
+            Form::Infix(_, Level::Assignment, cell, value) => self.assignment(self.expr(cell, ELEMENT), " :=", value),
+            Form::Infix(operator, level, left, right) => self.chain(operator, level, left, right),
+            Form::Prefix(operator, operand) => self.text(operator) + self.expr(operand, Place::Operand(Level::Atom)),
+            Form::Negation(operator, operand) if self.level(operand) == Level::Atom => {
+                self.text(operator) + self.bare(operand, ARGUMENT)
+            }
+            Form::Negation(operator, operand) => self.text(operator) + self.in_brackets(operand),
+            Form::Index([open, close], holder, index, stored) => {
+                let element = self.selected(holder) + self.bracketed(open, self.expr(index, ELEMENT), close);
+                stored.map_or(element.clone(), |value| self.assignment(element, " <-", value))
+            }
+            Form::Plain => self.call(callee, args),
+        }
+    }
+
+    fn assignment(&self, target: Doc<'a>, operator: &'a str, value: &Expr) -> Doc<'a> {
+        (target + operator + self.hanging(|| self.expr(value, ELEMENT))).group()
+    }
+
+    /// Operators of one level, which break into lines together.
+    fn chain<'e>(&self, operator: &'a str, level: Level, left: &'e Expr, right: &'e Expr) -> Doc<'a> {
+        let (mut spine, mut links) = if level.leans_left() { (left, vec![(operator, right)]) } else { (right, vec![(operator, left)]) };
+        while let Expr::Apply(callee, args) = spine
+            && let Form::Infix(operator, inner, left, right) = self.form(callee, args)
+            && inner == level
+            && (level != Level::Comparison || operator == "|>")
+        {
+            let (next, operand) = if level.leans_left() { (left, right) } else { (right, left) };
+            links.push((operator, operand));
+            spine = next;
+        }
+        // A reader should not need to know that `&&` binds tighter than `||`, or `lsl` than `*`.
+        let inner = match operator {
+            "||" => Level::Comparison,
+            "land" | "lor" | "lxor" => Level::Negation,
+            _ => level.tighter(),
+        };
+        let operand = |expr| self.expr(expr, Place::Operand(inner));
+        let link = |operator| self.line() + operator + " ";
+        if level.leans_left() {
+            operand(spine) + self.arena.concat(links.into_iter().rev().map(|(operator, next)| link(operator) + operand(next)))
+        } else {
+            self.arena.concat(links.into_iter().map(|(operator, next)| operand(next) + link(operator))) + operand(spine)
+        }
+        .group()
+    }
+
+    fn call(&self, callee: &Expr, args: &Args) -> Doc<'a> {
+        let arguments = |args: &Args| self.indented(|| self.arena.concat(args.iter().map(|arg| self.line() + self.argument(arg))));
+        let callee = self.selected(callee);
+        match args.split_last() {
+            // A function at the end opens on the line of the call.
+            Some(((Label::Positional, Expr::Fun(fun)), others)) if !others.iter().any(|(_, arg)| is_function(arg)) => {
+                let head = self.indented(|| self.line() + "(" + self.function_head(fun));
+                ((callee + arguments(others) + head).group() + self.function_body(&fun.body, Place::Free) + ")").group()
+            }
+            _ => (callee + arguments(args)).group(),
+        }
+    }
+
+    fn argument(&self, (label, value): &(Label, Expr)) -> Doc<'a> {
+        let (sigil, name) = match label {
+            Label::Positional => return self.expr(value, ARGUMENT),
+            Label::Named(name) => ("~", name),
+            Label::Optional(name) => ("?", name),
+        };
+        let label = self.text(format!("{sigil}{name}"));
+        if self.bare_name(value) == Some(name) { label } else { label + ":" + self.expr(value, ARGUMENT) }
+    }
+
+    fn construction(&self, path: &Path, fields: &[Expr]) -> Doc<'a> {
+        match fields {
+            [] => self.path(path),
+            [field] => (self.path(path) + self.hanging(|| self.expr(field, ARGUMENT))).group(),
+            _ => (self.path(path) + self.hanging(|| self.tuple(fields))).group(),
+        }
+    }
+
+    fn tuple(&self, items: &[Expr]) -> Doc<'a> {
+        self.bracketed("(", self.components(items), ")")
+    }
+
+    pub(super) fn components(&self, items: &[Expr]) -> Doc<'a> {
+        self.separated(items.iter().map(|item| self.expr(item, ELEMENT)), ",").group()
+    }
+
+    /// Short elements fill their lines; others get one each.
+    fn elements<'e>(&self, open: &'a str, items: impl IntoIterator<Item = &'e Expr> + Copy, close: &'a str) -> Doc<'a> {
+        let are_short = items.into_iter().all(|item| matches!(item, Expr::Name(_) | Expr::Literal(_)));
+        let gap = if are_short { self.arena.softline() } else { self.line() };
+        let items = items.into_iter().map(|item| self.expr(item, ELEMENT));
+        self.bracketed(open, self.arena.intersperse(items, self.text(";") + gap), close)
+    }
+
+    fn record(&self, Record { path, base, fields }: &Record) -> Doc<'a> {
+        let field = |(position, (index, value)): (usize, &(usize, Expr))| {
+            let name = self.field_name(path, *index);
+            let label = if position == 0 { self.prefix(path) + name } else { self.text(name) };
+            if self.bare_name(value) == Some(name) { label } else { self.assignment(label, " =", value) }
+        };
+        let base = base.as_ref().map(|base| self.expr(base, ARGUMENT) + " with" + self.line());
+        self.bracketed("{ ", self.arena.nil() + base + self.separated(fields.iter().enumerate().map(field), ";"), " }")
+    }
+
+    fn lost_mentions<'e>(&self, carried: &'e Carried) -> impl Iterator<Item = &'e (crate::ir::Name, Expr)> {
+        carried.mentions.iter().filter(|(name, value)| self.bare_name(value) != Some(name))
+    }
+
+    /// Carried text gets brackets of its own, unless it is a path, or a path applied to holes.
+    fn carried_level(&self, carried: &Carried) -> Level {
+        self.plain_carried_level(carried).unwrap_or(Level::Atom)
+    }
+
+    fn plain_carried_level(&self, carried: &Carried) -> Option<Level> {
+        let is_plain = |byte: &u8| is_word_byte(*byte) || b". ~?:".contains(byte);
+        let is_label = |word: &[u8]| word.starts_with(b"~") || word.starts_with(b"?");
+        let (Piece::Text(head), rest) = carried.pieces.split_first()? else { return None };
+        let mut words = head.split(|&byte| byte == b' ');
+        let path = words.next().filter(|path| path.iter().all(|&byte| is_word_byte(byte) || byte == b'.'))?;
+        let is_keyword = [&b"match"[..], b"try", b"fun", b"function", b"let", b"if", b"while", b"for"].contains(&path);
+        let are_labels = |text: &[u8]| {
+            text.iter().all(is_plain) && text.split(|&byte| byte == b' ').all(|word| word.is_empty() || is_label(word))
+        };
+        let applies = are_labels(&head[path.len()..])
+            && rest.iter().all(|piece| match piece {
+                Piece::Text(text) => are_labels(text),
+                Piece::Binder(_) => false,
+                Piece::Hole { .. } => true,
+            });
+        let level = if rest.is_empty() && path.len() == head.len() { Level::Atom } else { Level::Application };
+        (applies && !is_keyword && self.lost_mentions(carried).next().is_none()).then_some(level)
+    }
+
+    fn carried(&self, carried: &Carried) -> Doc<'a> {
+        let is_plain = self.plain_carried_level(carried).is_some();
+        let piece = |piece: &Piece| match piece {
+            Piece::Text(text) if is_plain => {
+                let words = text.split(|&byte| byte == b' ').map(|word| self.verbatim(word));
+                self.arena.intersperse(words, self.line())
+            }
+            Piece::Text(text) => self.verbatim(text),
+            Piece::Binder(var) => self.value_name(&self.names[*var].name),
+            Piece::Hole { value, .. } if is_plain => self.expr(value, ARGUMENT),
+            Piece::Hole { value, .. } => self.expr(value, Place::Operand(Level::Atom)),
+        };
+        let text = self.indented(|| self.arena.concat(carried.pieces.iter().map(piece))).group();
+        if is_plain {
+            return text;
+        }
+        let restore = |(index, (name, value)): (usize, &(crate::ir::Name, Expr))| {
+            let keyword = if index == 0 { "let " } else { "and " };
+            self.text(keyword) + super::parenthesized(name) + " = " + self.expr(value, ELEMENT) + " "
+        };
+        let restored: Vec<Doc> = self.lost_mentions(carried).enumerate().map(restore).collect();
+        let keyword = (!restored.is_empty()).then(|| self.text("in") + self.line());
+        self.bracketed("(", self.arena.concat(restored) + keyword + text, ")")
+    }
+}
+
+pub fn is_negative(constant: &Const) -> bool {
+    match *constant {
+        Const::Int(value) | Const::Int64(value) | Const::Nativeint(value) => value < 0,
+        Const::Int32(value) => value < 0,
+        Const::Float(bits) => f64::from_bits(bits).is_sign_negative(),
+        _ => false,
+    }
+}
+
+fn is_function(expr: &Expr) -> bool {
+    matches!(expr, Expr::Fun(_) | Expr::Function(_))
+}
