@@ -25,7 +25,7 @@ rules! {
     pub expression: Expr = operand()
         .pratt((
             binary(right(1), &[Assign]),
-            infix(left(2), token(Comma), |first, _, last, matched| Expr::new(tuple(first, last), span_of(matched))),
+            infix(left(2), infix_token(&[Comma]), |first, _, last, matched| Expr::new(tuple(first, last), span_of(matched))),
             binary(right(3), &[Disjunction]),
             binary(right(4), &[Conjunction, Ampersand]),
             binary(left(5), &[Comparison, Equal, Less, Greater]),
@@ -38,7 +38,7 @@ rules! {
             binary(left(9), &[Additive, Plus, PlusDot, Minus, MinusDot, PlusEqual]),
             binary(left(10), &[Multiplicative, Star, Percent]),
             binary(right(11), &[Power]),
-            prefix(12, operator(&[Minus, MinusDot, Plus, PlusDot]), |sign, operand, matched| {
+            prefix(12, ident(&[Minus, MinusDot, Plus, PlusDot]).link(), |sign, operand, matched| {
                 Expr::new(signed(sign, operand), span_of(matched))
             }),
         ))
@@ -148,15 +148,11 @@ rules! {
         .map(|(own, coerced)| Annotation { own, coerced });
 }
 
-fn operator<'a>(kinds: &'static [Kind]) -> impl Grammar<'a, Ident> {
-    ident(kinds).link()
-}
-
 fn binary<'a>(
     associativity: Associativity,
     kinds: &'static [Kind],
 ) -> impl chumsky::pratt::Operator<'a, &'a [Kind], Expr, Extra<'a>> + Copy {
-    infix(associativity, operator(kinds), |first, operator: Ident, second, matched: &mut Matched<'a, '_>| {
+    infix(associativity, infix_token(kinds).link(), |first, operator: Ident, second, matched: &mut Matched<'a, '_>| {
         let span = span_of(matched);
         if &*operator.name != "::" {
             return Expr::new(operation(operator, [first, second]), span);

@@ -78,7 +78,12 @@ pub trait Grammar<'a, T>: Parser<'a, &'a [Kind], T, Extra<'a>> + Copy {
 
     /// A link of a chain, which makes the tree one level deeper.
     fn link(self) -> impl Grammar<'a, T> {
-        custom(move |input: &mut Input<'a, '_>| input.parse(self).inspect(|_| input.state().deepen()))
+        custom(move |input: &mut Input<'a, '_>| {
+            let output = input.parse(self)?;
+            let end = position(input);
+            input.state().link(end);
+            Ok(output)
+        })
     }
 
     /// Names it in the error, if not even its first token is there.
@@ -106,7 +111,7 @@ pub fn take(input: &mut Input<'_, '_>, kinds: &[Kind]) -> Result<usize, EmptyErr
     let at = position(input);
     let progress = &mut input.state().0;
     if progress.ahead(at).first().is_some_and(|next| kinds.contains(next)) {
-        progress.advance();
+        progress.read(at);
         input.skip();
         Ok(at)
     } else {
@@ -145,6 +150,16 @@ pub fn ident<'a>(kinds: &'static [Kind]) -> impl Grammar<'a, Ident> {
     custom(move |input: &mut Input<'a, '_>| {
         let tokens = input.state().tokens;
         take(input, kinds).map(|index| Ident { name: tokens.name(index).clone(), span: tokens.spans[index] })
+    })
+}
+
+/// An infix operator. `pratt` puts back one that binds too loosely, so it counts as read only with what follows it.
+pub fn infix_token<'a>(kinds: &'static [Kind]) -> impl Grammar<'a, Ident> {
+    custom(move |input: &mut Input<'a, '_>| {
+        let (tokens, at) = (input.state().tokens, position(input));
+        upcoming(input).first().filter(|next| kinds.contains(next)).ok_or(EmptyErr::default())?;
+        input.skip();
+        Ok(Ident { name: tokens.name(at).clone(), span: tokens.spans[at] })
     })
 }
 

@@ -16,9 +16,9 @@ rules! {
             postfix(1, after(As, value_name()).link(), |aliased, name, matched| {
                 at(PatternKind::Alias(Box::new(aliased), name), span_of(matched))
             }),
-            infix(left(2), token(Bar), |first, _, last, matched| at(alternatives(first, last), span_of(matched))),
-            infix(left(3), token(Comma), |first, _, last, matched| at(tuple(first, last), span_of(matched))),
-            infix(right(4), ident(&[Cons]).link(), |head, cons: Ident, tail, matched| {
+            infix(left(2), infix_token(&[Bar]), |first, _, last, matched| at(alternatives(first, last), span_of(matched))),
+            infix(left(3), infix_token(&[Comma]), |first, _, last, matched| at(tuple(first, last), span_of(matched))),
+            infix(right(4), infix_token(&[Cons]).link(), |head, cons: Ident, tail, matched| {
                 let pair = at(PatternKind::Tuple(vec![head, tail]), span_of(matched));
                 at(PatternKind::Construct(cons.into(), Some(Box::new(pair))), span_of(matched))
             }),

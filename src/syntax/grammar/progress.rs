@@ -28,44 +28,55 @@ pub struct Nesting {
 pub struct Progress<'a> {
     pub tokens: &'a Tokens,
     pub complaints: Vec<Diagnostic>,
-    /// The first token not yet read. A parser that is anywhere else has backtracked.
+    /// The first token not yet read. A parser that is before it has backtracked.
     unread: usize,
+    /// The furthest token at which something was wanted.
+    furthest: usize,
     /// What is optional is tried first, so the last thing wanted is the one that was needed.
     expected: Expected,
     nesting: Nesting,
+    /// Where the last link of a chain ended, so that one which is tried twice counts once.
+    last_link: usize,
     too_deep: bool,
 }
 
 impl<'a> Progress<'a> {
     pub fn new(tokens: &'a Tokens, start: usize) -> Self {
-        let expected = Expected::Token(Kind::EndOfFile);
         Progress {
             tokens,
             complaints: Vec::new(),
             unread: start,
-            expected,
+            furthest: start,
+            expected: Expected::Token(Kind::EndOfFile),
             nesting: Nesting::default(),
+            last_link: 0,
             too_deep: false,
         }
     }
 
     /// The tokens from `at` on, or none if the parse has already failed.
     pub fn ahead(&self, at: usize) -> &'a [Kind] {
-        if at == self.unread && !self.too_deep { &self.tokens.kinds[at..] } else { &[] }
+        if at >= self.unread && !self.too_deep { &self.tokens.kinds[at..] } else { &[] }
     }
 
-    pub fn advance(&mut self) {
-        self.unread += 1;
+    pub fn read(&mut self, at: usize) {
+        self.unread = at + 1;
     }
 
     pub fn expect(&mut self, at: usize, expected: Expected) {
-        if at == self.unread {
-            self.expected = expected;
+        if at >= self.furthest.max(self.unread) {
+            (self.furthest, self.expected) = (at, expected);
         }
     }
 
-    /// Counts one more link of a chain, which puts what came before it, or what follows, a level down.
-    pub fn deepen(&mut self) {
+    /// Counts a link of a chain, which puts what came before it, or what follows, a level down.
+    pub fn link(&mut self, end: usize) {
+        if std::mem::replace(&mut self.last_link, end) != end {
+            self.deepen();
+        }
+    }
+
+    fn deepen(&mut self) {
         self.nesting.depth += 1;
         self.nesting.height += 1;
         self.too_deep |= self.nesting.depth.max(self.nesting.height) > NESTING_LIMIT;
@@ -84,7 +95,7 @@ impl<'a> Progress<'a> {
     }
 
     pub fn failure(&self) -> Failure {
-        let at = self.unread.min(self.tokens.kinds.len() - 1);
+        let at = self.furthest.max(self.unread).min(self.tokens.kinds.len() - 1);
         if self.too_deep { Failure::TooDeep(at) } else { Failure::Stuck { at, expected: self.expected } }
     }
 }
