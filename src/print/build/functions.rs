@@ -122,11 +122,12 @@ fn default_of(cases: &mut [Case]) -> Option<&mut Expr> {
         }
         _ => false,
     };
-    match cases {
-        [given, absent] if is_given(given) => Some(&mut absent.body),
-        [absent, given] if is_given(given) && matches!(absent.pattern, Pat::OneOf(..)) => Some(&mut absent.body),
-        _ => None,
-    }
+    let absent = match &*cases {
+        [given, _] if is_given(given) => 1,
+        [absent, given] if is_given(given) && matches!(absent.pattern, Pat::OneOf(..)) => 0,
+        _ => return None,
+    };
+    Some(&mut cases[absent].body)
 }
 
 fn mentions(expr: &mut Expr, params: &[Param]) -> bool {

@@ -33,6 +33,10 @@ impl Builder<'_> {
             return Statement::Exception(def.var, declared.written.clone());
         }
         let value = self.term(&def.value);
-        if self.is_action(def.var) { Statement::Let(Group::single(Pat::unit(), value)) } else { self.single(def, value) }
+        if self.is_action(def.var) {
+            Statement::Let(Group::single(Pat::unit(), value))
+        } else {
+            self.single(def, value)
+        }
     }
 }

@@ -93,7 +93,8 @@ impl<'a> Builder<'a> {
     }
 
     fn expand(&mut self, expr: &mut Expr, free: &Set<Var>, values: &Map<Var, &Term>) {
-        match expr.as_var().filter(|&var| free.contains(&var) && self.is_passing(var)).and_then(|var| values.get(&var)) {
+        match expr.as_var().filter(|&var| free.contains(&var) && self.is_passing(var)).and_then(|var| values.get(&var))
+        {
             Some(value) => *expr = self.excerpt(value, values),
             None => expr.for_each_child(|child| self.expand(child, free, values)),
         }
@@ -158,7 +159,12 @@ impl<'a> Builder<'a> {
 
     fn single(&mut self, def: &Def, value: Expr) -> Statement {
         let definitions = vec![self.definition(def.var, value)];
-        Statement::Let(Group { comment: self.comment(def.var), recursive: false, forces: self.forces(def), definitions })
+        Statement::Let(Group {
+            comment: self.comment(def.var),
+            recursive: false,
+            forces: self.forces(def),
+            definitions,
+        })
     }
 
     fn recursive(&mut self, defs: &[Def]) -> Statement {

@@ -107,7 +107,8 @@ impl Builder<'_> {
         if self.names[id].kind != DataKind::InlineRecord {
             return field(self.atom(holder));
         }
-        if let Some(named) = self.records.iter().rfind(|named| named.id == id && holder.as_var() == Some(named.holder)) {
+        if let Some(named) = self.records.iter().rfind(|named| named.id == id && holder.as_var() == Some(named.holder))
+        {
             return field(Expr::var(named.var));
         }
         let var = self.inline_record_var();
@@ -156,9 +157,7 @@ fn assignment(cell: Expr, value: Expr) -> Expr {
     let is_read = |operand: &Expr| {
         operand.as_standard("!").is_some_and(|args| cell.as_var().is_some() && args[0].1.as_var() == cell.as_var())
     };
-    let steps_by = |operator| {
-        matches!(value.as_standard(operator), Some([(_, old), (_, Expr::Literal(Const::Int(1)))]) if is_read(old))
-    };
+    let steps_by = |operator| matches!(value.as_standard(operator), Some([(_, old), (_, Expr::Literal(Const::Int(1)))]) if is_read(old));
     if steps_by("+") {
         Expr::standard("incr", [cell])
     } else if steps_by("-") {

@@ -254,7 +254,13 @@ impl Rebuild<'_, '_> {
     }
 
     /// Drops the rows that jump, so that their values reach the join point's rows at the end.
-    fn fall_through<'t>(&mut self, rows: &mut Vec<Row<'t>>, jumping: &[usize], join: &'t Join, found: &Findings) -> bool {
+    fn fall_through<'t>(
+        &mut self,
+        rows: &mut Vec<Row<'t>>,
+        jumping: &[usize],
+        join: &'t Join,
+        found: &Findings,
+    ) -> bool {
         let has_tag = |row: &Row| self.has_tag(&row.pattern);
         let is_open = jumping.last().is_some_and(|&last| matches_anything(&rows[last].pattern));
         if !join.params.is_empty() || !can_gather(rows, jumping, rows.len()) || !is_open && rows.iter().any(has_tag) {
@@ -315,7 +321,10 @@ fn as_constructor(constant: &Const) -> Option<&DataId> {
 fn place_of(var: Var, pattern: &mut Pat) -> Option<&mut Pat> {
     match pattern {
         Pat::Bind(_, bound) if *bound == var => pattern.children_mut().first_mut(),
-        Pat::Construct(Path { target: Target::Exception(Var::FAILURE | Var::INVALID_ARGUMENT | Var::SYS_ERROR), .. }, _) => None,
+        Pat::Construct(
+            Path { target: Target::Exception(Var::FAILURE | Var::INVALID_ARGUMENT | Var::SYS_ERROR), .. },
+            _,
+        ) => None,
         _ => pattern.children_mut().iter_mut().find_map(|part| place_of(var, part)),
     }
 }
@@ -344,7 +353,7 @@ fn matches_anything(pattern: &Pat) -> bool {
 fn widen(pattern: &mut Pat, subjects: usize) {
     match pattern {
         Pat::Or(alternatives) => alternatives.iter_mut().for_each(|alternative| widen(alternative, subjects)),
-        Pat::Tuple(columns) if subjects == 1 => *pattern = columns.drain(..).next().unwrap_or_default(),
+        Pat::Tuple(columns) if subjects == 1 => *pattern = columns.pop().unwrap_or_default(),
         Pat::Tuple(columns) if columns.iter().all(|column| matches!(column, Pat::Any)) => *pattern = Pat::Any,
         Pat::Tuple(columns) => columns.resize(subjects, Pat::Any),
         _ => {}

@@ -15,7 +15,9 @@ impl<'a> Layout<'a> {
         let statement = |statement: &Statement| match statement {
             Statement::Do(action) => self.expr(action, Place::Statement) + ";" + self.hardline(),
             Statement::Let(group) => self.group(group, true) + self.hardline(),
-            Statement::Exception(var, fields) => self.text("let ") + self.exception(*var, fields) + " in" + self.hardline(),
+            Statement::Exception(var, fields) => {
+                self.text("let ") + self.exception(*var, fields) + " in" + self.hardline()
+            }
         };
         self.arena.concat(statements.iter().map(statement)) + self.expr(result, place)
     }
@@ -67,7 +69,9 @@ impl<'a> Layout<'a> {
     /// What follows `=` or `->`. A `function` stays on that line.
     pub(super) fn function_body(&self, body: &Expr, place: Place) -> Doc<'a> {
         match body {
-            Expr::Function(cases) if place == Place::Free => self.text(" function") + self.indented(|| self.cases(cases)),
+            Expr::Function(cases) if place == Place::Free => {
+                self.text(" function") + self.indented(|| self.cases(cases))
+            }
             _ => self.hanging(|| self.expr(body, place)),
         }
     }

@@ -88,7 +88,9 @@ impl<'a> Layout<'a> {
             Expr::Array(items) if items.is_empty() => self.text("[||]"),
             Expr::Array(items) => self.elements("[| ", items, " |]"),
             Expr::Record(record) => self.record(record),
-            Expr::Field(record, path, index) => self.selected(record) + "." + self.prefix(path) + self.field_name(path, *index),
+            Expr::Field(record, path, index) => {
+                self.selected(record) + "." + self.prefix(path) + self.field_name(path, *index)
+            }
             Expr::Assign(field, value) => self.assignment(self.bare(field, ARGUMENT), " <-", value),
             Expr::Keyword(keyword, operand) => self.text(*keyword) + " " + self.expr(operand, ARGUMENT),
             Expr::Typed(inner, annotation) => {
@@ -118,7 +120,9 @@ impl<'a> Layout<'a> {
         let positional = args.iter().all(|(label, _)| *label == Label::Positional);
         let Some(name) = self.bare_name(callee).filter(|_| positional) else { return Form::Plain };
         match (name, args) {
-            ("~-" | "~-.", [(_, operand)]) if !matches!(operand, Expr::Literal(_)) => Form::Negation(&name[1..], operand),
+            ("~-" | "~-.", [(_, operand)]) if !matches!(operand, Expr::Literal(_)) => {
+                Form::Negation(&name[1..], operand)
+            }
             (_, [(_, operand)]) if name.starts_with(['!', '~', '?']) && name != "!=" => Form::Prefix(name, operand),
             ("Array.get", [(_, array), (_, index)]) => Form::Index([".(", ")"], array, index, None),
             ("Array.set", [(_, array), (_, index), (_, value)]) => Form::Index([".(", ")"], array, index, Some(value)),
@@ -153,7 +157,8 @@ impl<'a> Layout<'a> {
 
     /// Operators of one level, which break into lines together.
     fn chain<'e>(&self, operator: &'a str, level: Level, left: &'e Expr, right: &'e Expr) -> Doc<'a> {
-        let (mut spine, mut links) = if level.leans_left() { (left, vec![(operator, right)]) } else { (right, vec![(operator, left)]) };
+        let (mut spine, mut links) =
+            if level.leans_left() { (left, vec![(operator, right)]) } else { (right, vec![(operator, left)]) };
         while let Expr::Apply(callee, args) = spine
             && let Form::Infix(operator, inner, left, right) = self.form(callee, args)
             && inner == level
@@ -172,7 +177,8 @@ impl<'a> Layout<'a> {
         let operand = |expr| self.expr(expr, Place::Operand(inner));
         let link = |operator| self.line() + operator + " ";
         if level.leans_left() {
-            operand(spine) + self.arena.concat(links.into_iter().rev().map(|(operator, next)| link(operator) + operand(next)))
+            operand(spine)
+                + self.arena.concat(links.into_iter().rev().map(|(operator, next)| link(operator) + operand(next)))
         } else {
             self.arena.concat(links.into_iter().map(|(operator, next)| operand(next) + link(operator))) + operand(spine)
         }
@@ -180,7 +186,8 @@ impl<'a> Layout<'a> {
     }
 
     fn call(&self, callee: &Expr, args: &Args) -> Doc<'a> {
-        let arguments = |args: &Args| self.indented(|| self.arena.concat(args.iter().map(|arg| self.line() + self.argument(arg))));
+        let arguments =
+            |args: &Args| self.indented(|| self.arena.concat(args.iter().map(|arg| self.line() + self.argument(arg))));
         let callee = self.selected(callee);
         match args.split_last() {
             // A function at the end opens on the line of the call.

@@ -134,7 +134,9 @@ impl<'a> Layout<'a> {
             ItemKind::Code(Statement::Let(group)) => Some(self.group(group, false)),
             ItemKind::Code(Statement::Exception(var, fields)) => Some(self.exception(*var, fields)),
             ItemKind::Code(Statement::Do(value)) | ItemKind::Result(value) => Some(self.expr(value, Place::Free)),
-            ItemKind::Declaration(declaration) if !declaration.text.is_empty() => Some(self.verbatim(&declaration.text)),
+            ItemKind::Declaration(declaration) if !declaration.text.is_empty() => {
+                Some(self.verbatim(&declaration.text))
+            }
             ItemKind::Enter(module) => Some(self.verbatim(&self.names[*module].opening)),
             ItemKind::Declaration(_) | ItemKind::Leave(_) | ItemKind::Implied(_) => None,
         };

@@ -54,7 +54,9 @@ impl<'a> Layout<'a> {
             Pat::Construct(path, fields) => match fields.as_slice() {
                 [] => (self.path(path), Level::Atom),
                 [field] => (self.path(path) + " " + self.pattern(field), Level::Application),
-                _ if fields.iter().all(|field| matches!(field, Pat::Any)) => (self.path(path) + " _", Level::Application),
+                _ if fields.iter().all(|field| matches!(field, Pat::Any)) => {
+                    (self.path(path) + " _", Level::Application)
+                }
                 _ => (self.path(path) + " " + self.bracketed("(", self.parts(fields), ")"), Level::Application),
             },
             Pat::Tuple(parts) => (self.bracketed("(", self.parts(parts), ")"), Level::Atom),
@@ -63,7 +65,9 @@ impl<'a> Layout<'a> {
                 [only] => self.bare_pattern(only),
                 _ => (self.alternatives(alternatives.iter().map(|next| self.pattern_at(next, Level::Or))), Level::Or),
             },
-            Pat::Exception(inner) => (self.text("exception ") + self.pattern_at(inner, Level::Application), Level::Application),
+            Pat::Exception(inner) => {
+                (self.text("exception ") + self.pattern_at(inner, Level::Application), Level::Application)
+            }
             Pat::Typed(inner, annotation) => {
                 let typed = self.pattern_at(inner, Level::Or) + " : " + self.annotation(annotation);
                 (self.bracketed("(", typed, ")"), Level::Atom)
@@ -87,7 +91,8 @@ impl<'a> Layout<'a> {
         if let [only] = constants {
             return (constant(only), if is_negative(only) { Level::Application } else { Level::Atom });
         }
-        let follows = |a: &Const, b: &Const| matches!((a, b), (Const::Char(a), Const::Char(b)) if a.checked_add(1) == Some(*b));
+        let follows =
+            |a: &Const, b: &Const| matches!((a, b), (Const::Char(a), Const::Char(b)) if a.checked_add(1) == Some(*b));
         let run = |run: &[Const]| match run {
             [first, _, .., last] => constant(first) + " .. " + constant(last),
             _ => self.alternatives(run.iter().map(constant)),
@@ -113,7 +118,11 @@ impl<'a> Layout<'a> {
         for (index, field) in fields.iter().enumerate().filter(|(_, field)| !matches!(field, Pat::Any)) {
             let name = self.field_name(path, index);
             let label = if docs.is_empty() { self.prefix(path) + name } else { self.text(name) };
-            docs.push(if self.is_named(field, name) { label } else { label + " = " + self.pattern_at(field, Level::Cons) });
+            docs.push(if self.is_named(field, name) {
+                label
+            } else {
+                label + " = " + self.pattern_at(field, Level::Cons)
+            });
         }
         if docs.len() < fields.len() {
             docs.push(self.text("_"));
@@ -138,7 +147,8 @@ impl<'a> Layout<'a> {
         };
         let label = if self.is_named(inner, name) { sigil.to_owned() } else { format!("{sigil}{name}:") };
         let default = default.as_ref().map(|default| self.text(" = ") + self.expr(default, ELEMENT));
-        let is_simple = annotation.is_none() && default.is_none() && (inner.as_var().is_some() || matches!(inner, Pat::Any));
+        let is_simple =
+            annotation.is_none() && default.is_none() && (inner.as_var().is_some() || matches!(inner, Pat::Any));
         if is_simple {
             return self.text(label) + self.pattern(inner);
         }

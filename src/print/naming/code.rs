@@ -107,7 +107,9 @@ impl Naming<'_> {
         let (mark, vars) = (self.scope.mark(), group.vars());
         for (definition, &var) in group.definitions.iter_mut().zip(&vars) {
             let namesake = self.scope.meanings(Space::Value, &self.names[var].name).last();
-            if let Some(Entity::Value(other)) = namesake.filter(|&entry| super::Scope::is_since(entry, mark)).map(|entry| entry.entity) {
+            if let Some(Entity::Value(other)) =
+                namesake.filter(|&entry| super::Scope::is_since(entry, mark)).map(|entry| entry.entity)
+            {
                 self.rename(if self.names[var].exported { other } else { var });
             }
             self.bind(&mut definition.pattern);

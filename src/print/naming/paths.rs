@@ -37,7 +37,8 @@ impl Naming<'_> {
         if spelled != self.names[var].name {
             let stand_in = self.names.fresh_like(var);
             self.names[stand_in].name = spelled;
-            path.target = if entity == Entity::Value(var) { Target::Value(stand_in) } else { Target::Exception(stand_in) };
+            path.target =
+                if entity == Entity::Value(var) { Target::Value(stand_in) } else { Target::Exception(stand_in) };
         }
     }
 
@@ -259,7 +260,9 @@ impl Naming<'_> {
                 let (label, param) = match (&arrow.0, &arrow.1) {
                     (Label::Positional, param) => (String::new(), param),
                     (Label::Named(name), param) => (format!("{name}:"), param),
-                    (Label::Optional(name), param) => (format!("?{name}:"), param.args().first().unwrap_or(&Type::Unknown)),
+                    (Label::Optional(name), param) => {
+                        (format!("?{name}:"), param.args().first().unwrap_or(&Type::Unknown))
+                    }
                 };
                 format!("{label}{} -> {}", self.simple_type_text(param), self.type_text(&arrow.2))
             }
