@@ -22,6 +22,10 @@ impl Renaming {
         self.replacements.insert(var, atom.into());
     }
 
+    pub fn get(&self, var: Var) -> Option<Atom> {
+        self.replacements.get(&var).cloned()
+    }
+
     /// A new variable that stands for `var` in the copy.
     pub fn rename(&mut self, var: Var, names: &mut Names) -> Var {
         let new = names.fresh_like(var);
@@ -38,7 +42,7 @@ impl Renaming {
                 binding.for_each_binder_mut(|var| *var = self.rename(*var, names));
             }
             term.op.for_each_binder_mut(|var| *var = self.rename(*var, names));
-            term.op.substitute(|var| self.replacements.get(&var).cloned());
+            term.op.substitute(|var| self.get(var));
         });
         copy
     }

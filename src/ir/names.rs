@@ -223,6 +223,13 @@ impl Names {
         name
     }
 
+    /// A word from which to build other names: the short name, unless that is an operator.
+    pub fn identifier(&self, var: Var) -> &str {
+        Some(self.short_name(var))
+            .filter(|name| name.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '\''))
+            .unwrap_or("op")
+    }
+
     pub fn is_lazy(&self, var: Var) -> bool {
         self[var].mode == Mode::Lazy
     }

@@ -1,6 +1,6 @@
 //! Traversals, so that a pass spells out only the cases that it cares about.
 
-use super::{Atom, Binding, Ctor, Op, Pattern, Piece, Term, Var};
+use super::{Atom, Binding, Continuation, Ctor, Item, Mode, Names, Op, Pattern, Piece, Term, Type, Var};
 use crate::collections::{OrderedSet, Set};
 
 /// Writes a traversal once, for shared and for mutable references.
@@ -241,5 +241,57 @@ impl Term {
     pub fn for_each_own_binder(&self, mut visit: impl FnMut(Var)) {
         self.bindings.iter().for_each(|binding| binding.for_each_binder(|var| visit(*var)));
         self.op.for_each_binder(|var| visit(*var));
+    }
+
+    /// The size, if it is at most `limit`; the time taken is bounded by that too.
+    pub fn size_within(&self, limit: usize) -> Option<usize> {
+        let mut size = (self.bindings.len() < limit).then_some(1);
+        if size.is_some() {
+            self.for_each_child(|child| size = size.and_then(|used| Some(used + child.size_within(limit - used)?)));
+        }
+        size
+    }
+
+    /// Whether it compares values of a type that it knows nothing about, which `ocamlopt` leaves to C.
+    pub fn compares_generically(&self, names: &Names) -> bool {
+        let is_open = |operand: &Atom| matches!(names.type_of(operand), Type::Var(_) | Type::Unknown);
+        let mut found = false;
+        self.walk(&mut |term| {
+            found |=
+                matches!(&term.op, Op::Prim(prim, operands) if prim.is_comparison() && operands.iter().all(is_open));
+        });
+        found
+    }
+
+    /// Replaces free variables throughout.
+    pub fn substitute(&mut self, mut replacement: impl FnMut(Var) -> Option<Atom>) {
+        self.walk_mut(&mut |term| term.op.substitute(&mut replacement));
+    }
+
+    /// Makes each way of returning a value go on with `next` of that value instead.
+    pub fn continue_with(&mut self, names: &mut Names, mut next: impl FnMut(Atom, &mut Names) -> Op) {
+        self.for_each_exit_mut(&mut |exit| match &mut exit.op {
+            Op::Jump(..) => {}
+            Op::Prim(prim, _) if prim.never_returns() => {}
+            Op::Atom(atom) if names.is_evaluated(atom) => exit.op = next(atom.clone(), names),
+            Op::Try(attempt) => {
+                let var = names.temporary("result", Mode::Strict, exit.span);
+                attempt.returned = Some(Continuation { var, body: Term::new(next(var.into(), names), exit.span) });
+            }
+            _ => {
+                let var = names.temporary("result", Mode::Strict, exit.span);
+                let op = std::mem::replace(&mut exit.op, next(var.into(), names));
+                exit.bindings.push(Binding::new(var, Term::new(op, exit.span)));
+            }
+        });
+    }
+}
+
+impl Item {
+    /// The number of operations in it.
+    pub fn size(&self) -> usize {
+        let mut size = 0;
+        self.for_each_term(|term| size += term.size());
+        size
     }
 }

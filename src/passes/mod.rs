@@ -1,8 +1,14 @@
 //! The passes on functions, and the one table that names and orders them.
 
 mod deforest;
+mod float;
+mod inline;
 mod lift;
+mod loops;
+mod simplify;
+mod specialize;
 mod strict;
+mod unbox;
 mod values;
 
 use crate::ir::Program;
@@ -26,14 +32,73 @@ pub struct Pass {
 }
 
 pub const PASSES: &[Pass] = &[
-    Pass { name: "values", summary: "use the value analysis", rules: values::RULES, run: values::run },
-    Pass { name: "deforest", summary: "fuse producers with consumers", rules: deforest::RULES, run: deforest::run },
+    Pass {
+        name: "simplify",
+        summary: "fold constants, resolve known matches, drop dead code",
+        rules: simplify::RULES,
+        run: simplify::tidy,
+    },
+    Pass {
+        name: "float",
+        summary: "move bindings out of loops, and into the branch that uses them",
+        rules: float::RULES,
+        run: float::run,
+    },
+    Pass { name: "inline", summary: "copy functions to their calls, where that pays", rules: &[], run: inline::run },
+    Pass {
+        name: "specialize",
+        summary: "copy recursive functions for their known arguments",
+        rules: specialize::RULES,
+        run: specialize::run,
+    },
+    Pass {
+        name: "values",
+        summary: "use what the value analysis finds: direct calls, impossible cases, constants",
+        rules: values::RULES,
+        run: values::run,
+    },
+    Pass {
+        name: "deforest",
+        summary: "fuse the producers of lists, trees and arrays with their consumers",
+        rules: deforest::RULES,
+        run: deforest::run,
+    },
     Pass { name: "strict", summary: "evaluate at once what is surely needed", rules: strict::RULES, run: strict::run },
+    Pass {
+        name: "unbox",
+        summary: "pass the fields of tuples and records, not the whole",
+        rules: unbox::RULES,
+        run: unbox::run,
+    },
+    Pass {
+        name: "loops",
+        summary: "turn tail recursion over floats and refs into while loops",
+        rules: loops::RULES,
+        run: loops::run,
+    },
     Pass { name: "lift", summary: "move local functions to the top level", rules: lift::RULES, run: lift::run },
 ];
 
 /// What `all` stands for.
-pub const ALL: &[&str] = &["values", "deforest", "strict", "lift"];
+pub const ALL: &[&str] = &[
+    // Brings the stages of a pipeline together, and shows which functions they are given.
+    "inline",
+    // Before `specialize`, which would make copies of the stages that fusion then throws away.
+    "deforest",
+    "specialize",
+    // After specialization, each parameter is given fewer different functions.
+    "values",
+    // Most calls are first-order by now, so most strictness shows.
+    "strict",
+    // Only evaluated arguments can be unboxed.
+    "unbox",
+    // After fusion: a producer that has left a loop is shared, and can no longer be fused.
+    "float",
+    // After `unbox`, which brings floats out of tuples; last but one, as `ref`s hide values from analyses.
+    "loops",
+    // Last: a lifted function has lost what was known about its free variables.
+    "lift",
+];
 
 pub fn named(name: &str) -> Option<&'static Pass> {
     PASSES.iter().find(|pass| pass.name == name)

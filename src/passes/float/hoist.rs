@@ -1,0 +1,186 @@
+//! Moves work that does not depend on a function's parameters, or a loop's counter, out of it.
+//!
+//! Arithmetic that cannot fail is computed ahead. A call may be costly or fail, and the function may
+//! never run, so it is suspended outside and forced where it stood. Only work of a fully known type
+//! moves, since anything else could lose its polymorphism.
+
+use super::HOIST;
+use crate::analysis::effects::Effects;
+use crate::collections::Set;
+use crate::ir::{Binding, Def, Item, ItemKind, Mode, Names, Op, Prim, Program, Reach, Semantics, Term, Var};
+use crate::record::Recorder;
+
+/// Fetching a value costs about one operation, so moving fewer than this gains nothing.
+const LEAST_WORK: usize = 2;
+const DIVISION_COST: usize = 4;
+
+pub fn hoist(program: &mut Program, effects: &Effects, recorder: &mut Recorder) {
+    let is_alone = runs_alone(program);
+    let mut hoister = Hoister { names: &mut program.names, effects, recorder, is_alone };
+    for mut item in std::mem::take(&mut program.items) {
+        item.for_each_term_mut(|term| hoister.term(term));
+        if let ItemKind::Code(binding) = &mut item.kind {
+            for hoisted in hoister.out_of_functions(binding, Scope::TopLevel) {
+                program.items.push(Item::helper(hoisted, item.module, hoister.names));
+            }
+        }
+        program.items.push(item);
+    }
+}
+
+/// Whether no unseen code runs, so that no two threads can force one suspension.
+fn runs_alone(program: &Program) -> bool {
+    program.items.iter().all(|item| {
+        let mut is_seen = !matches!(&item.kind, ItemKind::Declaration(declared) if declared.runs.is_some());
+        item.for_each_term(|term| term.walk(&mut |inner| is_seen &= !matches!(inner.op, Op::Carried(_))));
+        is_seen
+            && item.binding().is_none_or(|binding| binding.defs().iter().all(|def| !program.names[def.var].exported))
+    })
+}
+
+/// How long what is hoisted stays alive.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Scope {
+    Loop,
+    Function,
+    TopLevel,
+}
+
+struct Hoister<'a> {
+    names: &'a mut Names,
+    effects: &'a Effects,
+    recorder: &'a mut Recorder,
+    is_alone: bool,
+}
+
+/// The search through one repeated body.
+struct Search {
+    scope: Scope,
+    /// What is bound inside it.
+    varying: Set<Var>,
+    /// The invariant bindings, with how each can move.
+    found: Vec<(Var, Move)>,
+    work: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Move {
+    Ahead,
+    Suspended,
+}
+
+impl Hoister<'_> {
+    fn term(&mut self, term: &mut Term) {
+        term.for_each_child_mut(|child| self.term(child));
+        for mut binding in std::mem::take(&mut term.bindings) {
+            term.bindings.extend(self.out_of_functions(&mut binding, Scope::Function));
+            term.bindings.push(binding);
+        }
+        if let Op::For(_) | Op::While(..) = term.op {
+            let hoisted = self.out_of(&mut term.op, Set::default(), Scope::Loop);
+            term.bindings.extend(hoisted);
+        }
+    }
+
+    fn out_of_functions(&mut self, binding: &mut Binding, scope: Scope) -> Vec<Binding> {
+        let own: Set<Var> = binding.defs().iter().map(|def| def.var).collect();
+        let functions = binding.defs_mut().iter_mut().filter(|def| def.value.as_lambda().is_some());
+        functions.flat_map(|def| self.out_of(&mut def.value.op, own.clone(), scope)).collect()
+    }
+
+    fn out_of(&mut self, repeated: &mut Op, varying: Set<Var>, scope: Scope) -> Vec<Binding> {
+        let mut search = Search { scope, varying, found: Vec::new(), work: 0 };
+        self.search_inside(repeated, &mut search);
+        let mut hoisted = Vec::new();
+        if search.work >= LEAST_WORK {
+            let moves = search.found.into_iter().collect();
+            repeated.for_each_child_mut(|body| body.walk_mut(&mut |term| self.extract(term, &moves, &mut hoisted)));
+        }
+        hoisted
+    }
+
+    fn search_inside(&self, op: &Op, search: &mut Search) {
+        op.for_each_binder(|&var| _ = search.varying.insert(var));
+        op.for_each_child(|body| self.search(body, search));
+    }
+
+    fn search(&self, term: &Term, search: &mut Search) {
+        for binding in &term.bindings {
+            if let Binding::Let(def) = binding
+                && let Some((how, work)) = self.movability(def, search)
+            {
+                search.found.push((def.var, how));
+                search.work += work;
+                if how == Move::Ahead {
+                    continue;
+                }
+            }
+            binding.for_each_binder(|&var| _ = search.varying.insert(var));
+            if let Binding::Join(join) = binding {
+                self.search(&join.body, search);
+            }
+        }
+        if let Op::Match(..) = term.op {
+            self.search_inside(&term.op, search);
+        }
+    }
+
+    /// How the definition can leave, and how much work that saves.
+    fn movability(&self, def: &Def, search: &Search) -> Option<(Move, usize)> {
+        let info = &self.names[def.var];
+        let is_plain_work = matches!(def.value.op, Op::Prim(..) | Op::Call(_));
+        // A large value would be kept for the whole run.
+        let has_fit_type = if search.scope == Scope::TopLevel { info.ty.is_scalar() } else { info.ty.is_ground() };
+        if !is_plain_work || !has_fit_type || def.value.free_vars().iter().any(|var| search.varying.contains(var)) {
+            return None;
+        }
+        let effect = self.effects.of_term(self.names, &def.value);
+        if !effect.can_repeat() || Reach::of(&def.value, self.names) == Reach::Anchored {
+            return None;
+        }
+        let work = match def.value.as_op() {
+            Some(Op::Prim(Prim::Div | Prim::Mod | Prim::FloatDiv, _)) => DIVISION_COST,
+            Some(Op::Prim(..)) => 1,
+            _ => LEAST_WORK,
+        };
+        let is_arithmetic = matches!(def.value.as_op(), Some(Op::Prim(..)));
+        if self.names.is_lazy(def.var) {
+            Some((Move::Ahead, work))
+        } else if is_arithmetic {
+            (effect.can_speculate() && search.scope != Scope::TopLevel).then_some((Move::Ahead, work))
+        } else {
+            let is_function = matches!(info.ty, crate::ir::Type::Arrow(_));
+            (!is_function && (self.is_alone || search.scope == Scope::Loop)).then_some((Move::Suspended, work))
+        }
+    }
+
+    fn extract(&mut self, term: &mut Term, moves: &crate::collections::Map<Var, Move>, hoisted: &mut Vec<Binding>) {
+        term.bindings.retain_mut(|binding| {
+            let Binding::Let(def) = binding else { return true };
+            let Some(&how) = moves.get(&def.var) else { return true };
+            self.recorder.made(HOIST, def.value.span, || {
+                "this does not change from one call or turn to the next, so it is now computed once".to_owned()
+            });
+            hoisted.push(match how {
+                Move::Ahead => Binding::new(def.var, def.value.take()),
+                Move::Suspended => self.suspend(def),
+            });
+            how == Move::Suspended
+        });
+    }
+
+    /// Takes the value out of `def`, which then only forces it.
+    fn suspend(&mut self, def: &mut Def) -> Binding {
+        let (value, info) = (def.value.take(), &self.names[def.var]);
+        let (span, name) = (value.span, format!("{}_once", self.names.identifier(def.var)));
+        let ty = info.ty.clone();
+        let var = self.names.fresh(name, span);
+        if self.names.semantics == Semantics::Lazy {
+            (self.names[var].mode, self.names[var].ty) = (Mode::Lazy, ty);
+            def.value = Term::atom(var, span);
+            return Binding::new(var, value);
+        }
+        def.value = Term::new(Op::Prim(Prim::Force, vec![var.into()]), span);
+        Binding::new(var, Term::new(Op::Lazy(Box::new(value)), span))
+    }
+}

@@ -1,0 +1,231 @@
+//! Rewrites one tail-recursive function as a loop over `ref`s.
+//!
+//! Each turn starts by copying the `ref`s into variables, so closures never see them change. The ways
+//! out run after the loop, so their tail calls stay tail calls.
+
+use crate::analysis::recursion::for_each_call_of;
+use crate::collections::{Map, OrderedMap, OrderedSet};
+use crate::ir::{
+    Arm, Atom, Binding, Const, Ctor, DataId, Def, Lambda, Mode, Names, Op, Pattern, Prim, Term, Type, TypeId, Var,
+};
+use crate::source::Span;
+
+/// The parameters that some recursive call changes.
+pub fn varying_params(function: Var, lambda: &Lambda) -> Vec<Var> {
+    let mut changes = vec![false; lambda.params.len()];
+    for_each_call_of(function, &lambda.body, |args| {
+        for ((changes, &param), arg) in changes.iter_mut().zip(&lambda.params).zip(args) {
+            *changes |= *arg != param.into();
+        }
+    });
+    lambda.params.iter().zip(changes).filter_map(|(&param, changes)| changes.then_some(param)).collect()
+}
+
+/// The function without its recursion; none if a way out needs a value that cannot be saved.
+pub fn as_while_loop(def: &Def, names: &mut Names) -> Option<Term> {
+    let mut lambda = def.value.as_lambda()?.clone();
+    let mut looped = Loop {
+        function: def.var,
+        params: lambda.params.clone(),
+        outer: def.value.free_vars(),
+        cells: OrderedMap::default(),
+        setup: Vec::new(),
+        exits: Vec::new(),
+        span: def.value.span,
+        names,
+    };
+    for param in varying_params(def.var, &lambda) {
+        looped.add_cell(param, param.into());
+    }
+    let body = lambda.body.take();
+    let (repeat, after) = match looped.split_test(&body) {
+        Some((test, turn, exit)) => looped.tested_first(test, turn, exit)?,
+        None => looped.flagged(body)?,
+    };
+    let mut bindings = std::mem::take(&mut looped.setup);
+    bindings.push(looped.statement(repeat));
+    lambda.body = after.after(bindings);
+    Some(Term::new(Op::Lambda(Box::new(lambda)), def.value.span))
+}
+
+struct Loop<'a> {
+    function: Var,
+    params: Vec<Var>,
+    /// The variables bound outside the function.
+    outer: OrderedSet<Var>,
+    /// The `ref` for each varying parameter, and for each local that a way out needs.
+    cells: OrderedMap<Var, Var>,
+    setup: Vec<Binding>,
+    exits: Vec<Term>,
+    span: Span,
+    names: &'a mut Names,
+}
+
+impl Loop<'_> {
+    fn add_cell(&mut self, var: Var, initial: Atom) {
+        let cell = self.new_ref(self.names[var].name.to_string(), initial);
+        self.cells.insert(var, cell);
+    }
+
+    fn new_ref(&mut self, name: String, initial: Atom) -> Var {
+        let cell = self.names.fresh(name, self.span);
+        self.setup
+            .push(Binding::new(cell, Term::new(Op::Construct(Ctor::Data(DataId::REF), vec![initial]), self.span)));
+        cell
+    }
+
+    fn statement(&mut self, op: Op) -> Binding {
+        let var = self.names.temporary("_", Mode::Strict, self.span);
+        self.names[var].ty = Type::UNIT;
+        Binding::new(var, Term::new(op, self.span))
+    }
+
+    fn goes_on(&self, term: &Term) -> bool {
+        let mut goes_on = false;
+        term.for_each_exit(&mut |exit| goes_on |= matches!(exit.op, Op::Jump(..)) || self.is_next_turn(&exit.op));
+        goes_on
+    }
+
+    fn is_next_turn(&self, op: &Op) -> bool {
+        matches!(op, Op::Call(call) if call.callee == self.function.into())
+    }
+
+    /// The test, the turn and the way out, if the body is `if test then turn else exit` or the reverse,
+    /// and the turn has no way out of its own.
+    fn split_test(&mut self, body: &Term) -> Option<(Term, Term, Term)> {
+        let Op::Match(tested, arms) = &body.op else { return None };
+        let [first @ Arm { pattern: Pattern::OneOf(value), .. }, second] = arms.as_slice() else { return None };
+        let first_goes_on = self.goes_on(&first.body);
+        let (turn, exit) = if first_goes_on { (&first.body, &second.body) } else { (&second.body, &first.body) };
+        let mut stays = value.len() == 1 && !self.goes_on(exit);
+        turn.for_each_exit(&mut |end| {
+            stays &= self.is_next_turn(&end.op) || matches!(end.op, Op::Jump(..)) || fails(end)
+        });
+        let is_known = |var: &Var| self.params.contains(var) || self.outer.contains(var);
+        if !stays || !turn.free_vars().iter().chain(&exit.free_vars()).all(is_known) {
+            return None;
+        }
+        let op = if value[0].as_bool()? == first_goes_on {
+            Op::Atom(tested.clone())
+        } else {
+            Op::Prim(Prim::Not, vec![tested.clone()])
+        };
+        Some((Term { bindings: body.bindings.clone(), op, span: body.span }, turn.clone(), exit.clone()))
+    }
+
+    fn tested_first(&mut self, test: Term, mut turn: Term, exit: Term) -> Option<(Op, Term)> {
+        self.end_turns(&mut turn, None)?;
+        Some((Op::While(Box::new(self.reading(test)), Box::new(self.reading(turn))), self.reading(exit)))
+    }
+
+    /// A loop that runs while a state is 0. Each way out sets the state to its own number.
+    fn flagged(&mut self, mut turn: Term) -> Option<(Op, Term)> {
+        let state = self.new_ref("way_out".to_owned(), Atom::int(0));
+        self.end_turns(&mut turn, Some(state))?;
+        let current = self.names.temporary("way_out", Mode::Strict, self.span);
+        let test = Term::new(Op::Prim(Prim::Equal, vec![current.into(), Atom::int(0)]), self.span);
+        let repeat =
+            Op::While(Box::new(test.after(vec![read(current, state, self.span)])), Box::new(self.reading(turn)));
+        let exits = std::mem::take(&mut self.exits);
+        let mut arms: Vec<Arm> = (1..)
+            .zip(exits)
+            .map(|(number, exit)| Arm { pattern: Pattern::OneOf(vec![Const::Int(number)]), body: self.reading(exit) })
+            .collect();
+        arms.last_mut()?.pattern = Pattern::Any;
+        let last = self.names.fresh_like(current);
+        Some((
+            repeat,
+            Term { bindings: vec![read(last, state, self.span)], op: Op::Match(last.into(), arms), span: self.span },
+        ))
+    }
+
+    /// Replaces each recursive call by assignments, and takes out the ways out.
+    fn end_turns(&mut self, term: &mut Term, state: Option<Var>) -> Option<()> {
+        if !self.goes_on(term) {
+            return if fails(term) { Some(()) } else { self.take_exit(term, state?) };
+        }
+        for binding in &mut term.bindings {
+            if let Binding::Join(join) = binding {
+                self.end_turns(&mut join.body, state)?;
+            }
+        }
+        match &mut term.op {
+            Op::Match(_, arms) => arms.iter_mut().try_for_each(|arm| self.end_turns(&mut arm.body, state)),
+            Op::Jump(..) => Some(()),
+            Op::Call(call) => {
+                let changed = self.params.iter().zip(&call.args).filter(|&(&param, arg)| *arg != param.into());
+                let assignments = changed.map(|(param, arg)| (self.cells[param], arg.clone())).collect();
+                *term = self.assigning(assignments).after(std::mem::take(&mut term.bindings));
+                Some(())
+            }
+            _ => None,
+        }
+    }
+
+    fn take_exit(&mut self, exit: &mut Term, state: Var) -> Option<()> {
+        let mut assignments = Vec::new();
+        for var in exit.free_vars() {
+            if !self.params.contains(&var) && !self.outer.contains(&var) {
+                if !self.cells.contains_key(&var) {
+                    self.add_cell(var, placeholder(&self.names[var].ty)?.into());
+                }
+                assignments.push((self.cells[&var], var.into()));
+            }
+        }
+        let exit_term = exit.take();
+        let index = self.exits.iter().position(|other| is_same_code(other, &exit_term)).unwrap_or(self.exits.len());
+        if index == self.exits.len() {
+            self.exits.push(exit_term);
+        }
+        assignments.push((state, Atom::int(index as i64 + 1)));
+        *exit = self.assigning(assignments);
+        Some(())
+    }
+
+    fn assigning(&mut self, assignments: Vec<(Var, Atom)>) -> Term {
+        let mut ops: Vec<Op> =
+            assignments.into_iter().map(|(cell, value)| Op::SetField(DataId::REF, 0, cell.into(), value)).collect();
+        let last = ops.pop().unwrap_or(Op::Atom(Atom::UNIT));
+        Term { bindings: ops.into_iter().map(|op| self.statement(op)).collect(), op: last, span: self.span }
+    }
+
+    /// `term`, with the variables that live in `ref`s read at its start.
+    fn reading(&mut self, mut term: Term) -> Term {
+        let (mut reads, mut copies) = (Vec::new(), Map::default());
+        for var in term.free_vars() {
+            if let Some(&cell) = self.cells.get(&var) {
+                let copy = self.names.fresh_like(var);
+                self.names[copy].temporary = true;
+                reads.push(read(copy, cell, self.span));
+                copies.insert(var, Atom::from(copy));
+            }
+        }
+        term.substitute(|var| copies.get(&var).cloned());
+        term.after(reads)
+    }
+}
+
+fn read(var: Var, cell: Var, span: Span) -> Binding {
+    Binding::new(var, Term::new(Op::Field(DataId::REF, 0, cell.into()), span))
+}
+
+fn fails(term: &Term) -> bool {
+    matches!(term.op, Op::Prim(prim, _) if prim.never_returns())
+}
+
+fn is_same_code(one: &Term, other: &Term) -> bool {
+    one.as_op().is_some() && one.as_op() == other.as_op()
+}
+
+/// A value to fill a `ref` of this type with until the loop ends.
+fn placeholder(ty: &Type) -> Option<Const> {
+    Some(match ty.head()? {
+        TypeId::INT => Const::Int(0),
+        TypeId::FLOAT => Const::float(0.),
+        TypeId::BOOL => Const::bool(false),
+        TypeId::CHAR => Const::Char(b' '),
+        TypeId::LIST => Const::NIL,
+        TypeId::OPTION => Const::NONE,
+        _ => return None,
+    })
+}

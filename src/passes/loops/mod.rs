@@ -1,0 +1,112 @@
+//! Turns a tail-recursive function into a `while` loop, where `ocamlopt` compiles that better.
+//!
+//! ```text
+//!     let rec sum i total = if i > n then total else sum (i + 1) (total +. f i)
+//!  ⇒  let sum i total =
+//!       let i = ref i and total = ref total in
+//!       while !i <= n do total := !total +. f !i; incr i done; !total
+//! ```
+//!
+//! `ocamlopt` boxes a float that is passed as an argument, and a `ref` that a function captures, but
+//! keeps both in registers in a loop.
+
+mod convert;
+
+use super::{PassContext, simplify};
+use crate::analysis::occurrences::Occurrences;
+use crate::analysis::recursion::is_loop;
+use crate::analysis::types;
+use crate::collections::Set;
+use crate::ir::{Binding, Ctor, DataId, Def, Inlining, ItemKind, Names, Op, Program, Semantics, Term, Type, Var};
+use crate::record::Recorder;
+
+crate::record::rules! {
+    WHILE_LOOP = "while-loop",
+}
+
+/// An outer loop shows once its inner one is inlined, so each round converts one level of a nest.
+const MOST_ROUNDS: usize = 4;
+
+pub fn run(program: &mut Program, context: &mut PassContext) {
+    // The calculus has no mutation.
+    if program.names.semantics == Semantics::Lazy || program.result().is_some() {
+        return;
+    }
+    types::refine(program);
+    for _ in 0..MOST_ROUNDS {
+        let before = context.recorder.total();
+        let mut finder = Finder {
+            occurrences: Occurrences::of_program(program),
+            names: &mut program.names,
+            recorder: &mut context.recorder,
+            boxed_by_closures: Set::default(),
+        };
+        for item in &mut program.items {
+            match &mut item.kind {
+                ItemKind::Code(binding) => finder.binding(binding),
+                _ => item.for_each_term_mut(|term| finder.term(term)),
+            }
+        }
+        if context.recorder.total() == before {
+            break;
+        }
+        simplify::tidy(program, context);
+    }
+}
+
+struct Finder<'a> {
+    names: &'a mut Names,
+    recorder: &'a mut Recorder,
+    occurrences: Occurrences,
+    /// Local `ref`s that could live in registers, and outer loops that are waiting for an inner one.
+    boxed_by_closures: Set<Var>,
+}
+
+impl Finder<'_> {
+    fn term(&mut self, term: &mut Term) {
+        for binding in &mut term.bindings {
+            self.binding(binding);
+            if let Binding::Let(def) = binding
+                && matches!(def.value.op, Op::Construct(Ctor::Data(DataId::REF), _))
+                && self.occurrences.of(def.var).passes == 0
+            {
+                self.boxed_by_closures.insert(def.var);
+            }
+        }
+        term.op.for_each_child_mut(|child| self.term(child));
+    }
+
+    fn binding(&mut self, binding: &mut Binding) {
+        let pays = matches!(binding, Binding::Rec(defs) if defs.len() == 1 && self.pays(&defs[0]));
+        if pays {
+            self.boxed_by_closures.insert(binding.defs()[0].var);
+        }
+        binding.for_each_term_mut(|value| self.term(value));
+        binding.defs().iter().for_each(|def| _ = self.boxed_by_closures.remove(&def.var));
+        if let Binding::Rec(defs) = binding
+            && pays
+            && is_loop(defs)
+            && let Some(value) = convert::as_while_loop(&defs[0], self.names)
+        {
+            let var = defs[0].var;
+            let name = &self.names[var].name;
+            self.recorder.made(WHILE_LOOP, self.names[var].span, || {
+                format!("`{name}` is now a `while` loop, so that its floats and `ref`s need no boxes")
+            });
+            *binding = Binding::new(var, value);
+        }
+    }
+
+    fn pays(&self, def: &Def) -> bool {
+        let Some(lambda) = def.value.as_lambda() else { return false };
+        let mut captures = false;
+        if !self.boxed_by_closures.is_empty() {
+            lambda.body.walk(&mut |term| term.op.for_each_use(|var| captures |= self.boxed_by_closures.contains(&var)));
+        }
+        let passes_float = || {
+            let varying = convert::varying_params(def.var, lambda);
+            varying.iter().any(|&param| self.names[param].ty == Type::FLOAT)
+        };
+        self.names[def.var].inlining != Inlining::Never && (captures || passes_float())
+    }
+}

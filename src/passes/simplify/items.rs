@@ -1,0 +1,204 @@
+//! Takes the top-level items in order, and prunes and sweeps each until it stops changing.
+
+use std::collections::VecDeque;
+
+use super::knowledge::{Facts, Function, Known};
+use super::prune::{Census, Pruner, split_rec};
+use super::sweep::Sweep;
+use super::unfolding::{Argument, Policy};
+use super::wrappers::privatize;
+use super::{DEAD_BINDING, FLATTEN};
+use crate::analysis::effects::Effects;
+use crate::analysis::occurrences::Occurrences;
+use crate::collections::{Map, Set};
+use crate::ir::{Binding, Def, Inlining, Item, ItemKind, ModuleId, Op, Program, Term, Var, VarTable};
+use crate::passes::PassContext;
+
+/// Ends the rewriting of one item, however much is left to do.
+const MOST_ROUNDS: usize = 24;
+/// Inlining may copy this many operations into any item, and `GROWTH` for each that it has.
+const BASE_BUDGET: usize = 3000;
+const GROWTH: usize = 10;
+/// The most local definitions that are moved out of a top-level value to make its parts known.
+const MOST_EXPOSED: usize = 16;
+
+pub fn simplify(program: &mut Program, context: &mut PassContext, policy: Option<Policy>) {
+    let effects = Effects::new(program, context.relaxed);
+    let used_once = if policy.is_some() { used_once(program) } else { Set::default() };
+    let mut sweep = Sweep {
+        names: &mut program.names,
+        recorder: &mut context.recorder,
+        effects,
+        policy,
+        module: ModuleId::FILE,
+        budget: 0,
+        census: Census::default(),
+        used_once,
+        known: VarTable::default(),
+        moving: Map::default(),
+        moving_joins: Map::default(),
+        scratch: Occurrences::default(),
+    };
+    program.library.iter().for_each(|binding| sweep.learn_library(binding));
+    let items = std::mem::take(&mut program.items);
+    let mut finished = Vec::with_capacity(items.len());
+    items.into_iter().for_each(|item| sweep.item(item, &mut finished));
+    program.items = sweep.without_dead(finished);
+}
+
+fn used_once(program: &Program) -> Set<Var> {
+    let occurrences = Occurrences::of_program(program);
+    let vars = program.items.iter().filter_map(Item::binding).flat_map(Binding::defs).map(|def| def.var);
+    vars.filter(|&var| occurrences.of(var).count == 1 && !program.names[var].exported).collect()
+}
+
+impl Sweep<'_> {
+    fn learn_library(&mut self, binding: &Binding) {
+        for def in binding.defs() {
+            match (binding, def.value.as_op()) {
+                (Binding::Rec(defs), Some(Op::Lambda(lambda))) if defs.len() == 1 => {
+                    self.learn_recursive(def.var, lambda)
+                }
+                (Binding::Rec(_), Some(Op::Lambda(lambda))) => {
+                    self.remember(def.var, Known::Function(Function::opaque(lambda)));
+                }
+                // A named constant such as `max_int` reads better than its digits.
+                (Binding::Let(_), Some(Op::Atom(atom))) if atom.as_var().is_some() => {
+                    self.known[def.var] = self.known(atom).filter(|_| self.names[def.var].inlining != Inlining::Never);
+                }
+                (Binding::Let(_), Some(op @ Op::Lambda(_))) => self.learn(def.var, op),
+                _ => {}
+            }
+        }
+    }
+
+    /// Finishes `item`, and any that it splits into.
+    fn item(&mut self, item: Item, finished: &mut Vec<Item>) {
+        self.module = item.module;
+        self.budget = BASE_BUDGET + GROWTH * item.size();
+        let mut parts = VecDeque::from([(item, MOST_ROUNDS)]);
+        while let Some((mut item, rounds)) = parts.pop_front() {
+            self.prune(&mut item);
+            if rounds == 0 {
+                finished.push(item);
+                continue;
+            }
+            let pruned = self.recorder.total();
+            self.sweep(&mut item);
+            let pieces = self.reshape(item);
+            if self.recorder.total() == pruned {
+                finished.extend(pieces);
+            } else {
+                pieces.into_iter().rev().for_each(|piece| parts.push_front((piece, rounds - 1)));
+            }
+        }
+    }
+
+    fn prune(&mut self, item: &mut Item) {
+        match &item.kind {
+            ItemKind::Code(binding) => self.effects.learn(self.names, binding),
+            ItemKind::Result(term) => self.effects.learn_term(self.names, term),
+            ItemKind::Declaration(_) | ItemKind::Enter(_) | ItemKind::Leave(_) => return,
+        }
+        self.census.clear();
+        let mut pruner = Pruner { census: &mut self.census, effects: &self.effects, recorder: self.recorder };
+        item.for_each_term_mut(|term| pruner.term(term));
+    }
+
+    fn sweep(&mut self, item: &mut Item) {
+        let facts = Facts::default();
+        match &mut item.kind {
+            ItemKind::Code(Binding::Let(Def { var, value })) => {
+                self.in_place(value, &facts);
+                self.copy_wrapper(*var, value);
+                // The definition stays even as an alias, for the uses that cannot name its target.
+                let alias = value.as_op().filter(|op| matches!(op, Op::Atom(_))).map(|_| value.clone());
+                if let Some(finished) = self.define(*var, value.take()).or(alias) {
+                    *value = finished;
+                }
+            }
+            ItemKind::Code(Binding::Rec(defs)) => *defs = self.recursive(std::mem::take(defs), &facts),
+            _ => item.for_each_term_mut(|term| self.in_place(term, &facts)),
+        }
+        // What is still on its way had its only use in code that was dropped.
+        self.moving.clear();
+        self.moving_joins.clear();
+    }
+
+    /// An export that names a private wrapper takes its place.
+    fn copy_wrapper(&mut self, var: Var, value: &mut Term) {
+        if let Some(Op::Atom(target)) = value.as_op()
+            && let Some(wrapper) = target.as_var().map(|target| &self.names[target])
+            && wrapper.inlining == Inlining::Always
+            && !(wrapper.exported || wrapper.library)
+            && self.names[var].exported
+            && let Some(function) = self.saturated(value.clone())
+        {
+            self.recorder.count(FLATTEN);
+            self.names[var].inlining = Inlining::Always;
+            *value = function;
+        }
+    }
+
+    /// Splits an item into several where that shows more of it.
+    fn reshape(&mut self, Item { module, comment, kind }: Item) -> Vec<Item> {
+        let ItemKind::Code(binding) = kind else { return vec![Item { module, comment, kind }] };
+        let bindings = match binding {
+            Binding::Let(mut def) if self.hides_known_function(&def.value) => {
+                self.recorder.count(FLATTEN);
+                let mut bindings = std::mem::take(&mut def.value.bindings);
+                self.name_after(&bindings, def.var);
+                bindings.push(Binding::Let(def));
+                bindings
+            }
+            Binding::Rec(mut defs) => {
+                // A wrapper's worker must not be exported along with its group.
+                let has_worker = defs.iter().any(|def| !self.names[def.var].exported)
+                    && defs.iter().any(|def| self.names[def.var].inlining == Inlining::Always);
+                let exports = if has_worker { privatize(&mut defs, self.names) } else { Vec::new() };
+                split_rec(Binding::Rec(defs), self.recorder).into_iter().chain(exports).collect()
+            }
+            binding => return vec![Item { module, comment, kind: ItemKind::Code(binding) }],
+        };
+        let mut items: Vec<Item> =
+            bindings.into_iter().map(|binding| Item::helper(binding, module, self.names)).collect();
+        items[0].comment = comment;
+        items
+    }
+
+    /// Whether a top-level value is a constructor around functions that it defines locally.
+    fn hides_known_function(&self, value: &Term) -> bool {
+        let is_function = |field| self.classify(field) == Argument::Function;
+        self.policy.is_some()
+            && (1..=MOST_EXPOSED).contains(&value.bindings.len())
+            && matches!(&value.op, Op::Construct(_, fields) if fields.iter().any(is_function))
+            && value.bindings.iter().all(|binding| self.only_allocates(binding))
+    }
+
+    fn name_after(&mut self, parts: &[Binding], whole: Var) {
+        let name = format!("{}_fn", self.names.identifier(whole));
+        for def in parts.iter().flat_map(Binding::defs) {
+            if self.names[def.var].temporary && def.value.as_lambda().is_some() {
+                (self.names[def.var].name, self.names[def.var].temporary) = (name.as_str().into(), false);
+            }
+        }
+    }
+
+    fn without_dead(&mut self, mut items: Vec<Item>) -> Vec<Item> {
+        let mut used = VarTable::<bool>::default();
+        items.reverse();
+        items.retain(|item| {
+            let is_needed = |def: &Def| {
+                used[def.var] || self.names[def.var].exported || !self.effects.of_binding(def.var).can_drop()
+            };
+            if item.binding().is_some_and(|binding| !binding.defs().iter().any(is_needed)) {
+                self.recorder.count(DEAD_BINDING);
+                return false;
+            }
+            item.for_each_term(|term| term.walk(&mut |inner| inner.op.for_each_use(|var| used[var] = true)));
+            true
+        });
+        items.reverse();
+        items
+    }
+}

@@ -1,0 +1,332 @@
+//! The forward walk: takes bindings off the front of a term, and rewrites each with what is known.
+//!
+//! A rule that exposes more code (a callee's body, the arm of a match) puts it back on the front, so
+//! that a run of bindings of any length costs one loop.
+
+use std::rc::Rc;
+
+use super::knowledge::{Facts, Function, Known};
+use super::prune::Census;
+use super::unfolding::Policy;
+use super::{BETA, COPY, DEAD_CODE, FLATTEN, NEEDLESS_THUNK};
+use crate::analysis::effects::Effects;
+use crate::analysis::occurrences::{Occurrences, Uses};
+use crate::collections::{Map, Set};
+use crate::ir::{Arm, Atom, Binding, Def, Inlining, Join, Mode, ModuleId, Names, Op, Pattern, Term, Var, VarTable};
+use crate::record::Recorder;
+use crate::source::Span;
+
+pub struct Sweep<'a> {
+    pub names: &'a mut Names,
+    pub recorder: &'a mut Recorder,
+    pub effects: Effects,
+    pub policy: Option<Policy>,
+    /// The module of the item being swept.
+    pub module: ModuleId,
+    /// How much more code may be copied into this item.
+    pub budget: usize,
+    /// The uses in the item as it was before this sweep. Copies made since have none.
+    pub census: Census,
+    /// The private top-level variables that the program uses only once.
+    pub used_once: Set<Var>,
+    pub known: VarTable<Option<Rc<Known>>>,
+    /// Functions and suspensions on their way to their only use, not yet swept.
+    pub moving: Map<Var, Term>,
+    /// Join points on their way to their only jump, not yet swept.
+    pub moving_joins: Map<Var, Join>,
+    pub scratch: Occurrences,
+}
+
+/// The code still ahead in one term.
+pub struct Ahead {
+    /// The next binding is last.
+    pub bindings: Vec<Binding>,
+    pub op: Op,
+    pub span: Span,
+}
+
+impl Ahead {
+    fn new(Term { mut bindings, op, span }: Term) -> Ahead {
+        bindings.reverse();
+        Ahead { bindings, op, span }
+    }
+
+    /// Takes all that is left, and goes on with `term` instead.
+    pub fn replace(&mut self, term: Term) -> Term {
+        let Ahead { mut bindings, op, span } = std::mem::replace(self, Ahead::new(term));
+        bindings.reverse();
+        Term { bindings, op, span }
+    }
+}
+
+/// The finished part of one term.
+#[derive(Default)]
+struct Behind {
+    bindings: Vec<Binding>,
+    /// Matches with a single arm, whose body is all that follows, each with the bindings before it.
+    unpackings: Vec<(Vec<Binding>, Atom, Pattern, Span)>,
+}
+
+impl Behind {
+    fn finish(self, op: Op, span: Span) -> Term {
+        let innermost = Term { bindings: self.bindings, op, span };
+        self.unpackings.into_iter().rfold(innermost, |body, (bindings, scrutinee, pattern, span)| Term {
+            bindings,
+            op: Op::Match(scrutinee, vec![Arm { pattern, body }]),
+            span,
+        })
+    }
+}
+
+impl Sweep<'_> {
+    pub fn uses(&self, var: Var) -> Uses {
+        self.census.occurrences.of(var)
+    }
+
+    pub fn term(&mut self, term: Term, facts: &Facts) -> Term {
+        let (mut ahead, mut behind, mut facts) = (Ahead::new(term), Behind::default(), facts.clone());
+        loop {
+            match ahead.bindings.pop() {
+                Some(Binding::Let(def)) if self.names.is_lazy(def.var) => self.lazy_let(def, &mut behind, &facts),
+                Some(Binding::Let(def)) => self.strict_let(def, &mut ahead, &mut behind, &mut facts),
+                Some(Binding::Rec(defs)) => behind.bindings.push(Binding::Rec(self.recursive(defs, &facts))),
+                Some(Binding::Join(join)) => behind.bindings.extend(self.join(join, &mut ahead, &facts)),
+                None => match self.reduce(&mut ahead.op, ahead.span, Uses::default(), &facts) {
+                    Some(term) => ahead = Ahead::new(term),
+                    None => break,
+                },
+            }
+        }
+        let op = self.descend(ahead.op, &facts);
+        behind.finish(op, ahead.span)
+    }
+
+    pub fn in_place(&mut self, term: &mut Term, facts: &Facts) {
+        *term = self.term(term.take(), facts);
+    }
+
+    /// Substitutes into `op`, and gives the code to sweep in its place if a rule applies.
+    fn reduce(&mut self, op: &mut Op, span: Span, result: Uses, facts: &Facts) -> Option<Term> {
+        if let Some(term) = self.force_moved(op, span) {
+            return Some(term);
+        }
+        op.substitute(|var| self.replacement(var, facts));
+        match op {
+            Op::Prim(prim, operands) => self.primitive(*prim, operands, facts).map(|op| Term::new(op, span)),
+            Op::Field(id, index, record) => self.field(*id, *index, record, facts).map(|atom| Term::atom(atom, span)),
+            Op::Call(call) => self.call(call, span, result),
+            Op::Match(scrutinee, arms) => self.select(scrutinee, arms, span, facts),
+            Op::Jump(join, args) => self.jump(*join, args, span, facts),
+            Op::Try(attempt) => self.attempt(attempt),
+            _ => None,
+        }
+    }
+
+    /// Sweeps the terms inside an operation that no rule reduces.
+    fn descend(&mut self, mut op: Op, facts: &Facts) -> Op {
+        match op {
+            Op::Match(scrutinee, arms) => self.branches(scrutinee, arms, facts),
+            Op::Lambda(ref mut lambda) => {
+                self.in_place(&mut lambda.body, facts);
+                self.raise_arity(lambda);
+                op
+            }
+            _ => {
+                op.for_each_child_mut(|child| self.in_place(child, facts));
+                op
+            }
+        }
+    }
+
+    fn strict_let(&mut self, Def { var, mut value }: Def, ahead: &mut Ahead, behind: &mut Behind, facts: &mut Facts) {
+        if ahead.bindings.is_empty() && ahead.op == Op::Atom(var.into()) && !matches!(value.op, Op::NewException(_)) {
+            self.recorder.count(COPY);
+            *ahead = Ahead::new(value);
+            return;
+        }
+        // A join point must stay inside the value, where its jumps are in tail position.
+        let leading = value.bindings.iter().take_while(|binding| !matches!(binding, Binding::Join(_))).count();
+        if leading > 0 {
+            self.recorder.count(FLATTEN);
+            let outer: Vec<Binding> = value.bindings.drain(..leading).collect();
+            ahead.bindings.push(Binding::new(var, value));
+            ahead.bindings.extend(outer.into_iter().rev());
+            return;
+        }
+        if value.bindings.is_empty() {
+            if self.moves_to_its_call(var, &value) {
+                self.moving.insert(var, value);
+                return;
+            }
+            if let Some(term) = self.reduce(&mut value.op, value.span, self.uses(var), facts) {
+                return ahead.bindings.push(Binding::new(var, term));
+            }
+            if let Op::Match(scrutinee, arms) = &mut value.op
+                && arms.len() == 1
+            {
+                self.recorder.count(FLATTEN);
+                let Arm { pattern, body } = arms.remove(0);
+                self.assume(scrutinee, &pattern, facts);
+                behind.unpackings.push((std::mem::take(&mut behind.bindings), scrutinee.clone(), pattern, value.span));
+                return ahead.bindings.push(Binding::new(var, body));
+            }
+        }
+        if self.merge_with_next_call(var, &mut value, ahead) || self.case_of_case(var, &mut value, ahead) {
+            return;
+        }
+        if value.bindings.is_empty() {
+            value.op = self.descend(value.op, facts);
+        } else {
+            self.in_place(&mut value, facts);
+        }
+        match value.as_op() {
+            Some(Op::Prim(prim, _)) if prim.never_returns() => {
+                self.recorder.count(DEAD_CODE);
+                let Term { op, span, .. } = value;
+                *ahead = Ahead { bindings: Vec::new(), op, span };
+                return;
+            }
+            Some(Op::Atom(Atom::Var(forced))) if self.names.is_lazy(*forced) => {
+                facts.insert(*forced, Rc::new(Known::Alias(var.into())));
+            }
+            _ => {}
+        }
+        self.finish_let(var, value, behind);
+    }
+
+    fn lazy_let(&mut self, Def { var, mut value }: Def, behind: &mut Behind, facts: &Facts) {
+        if self.census.linear.contains(&var) && self.uses(var).forces == 1 {
+            self.moving.insert(var, value);
+            return;
+        }
+        self.in_place(&mut value, facts);
+        if self.is_value(&value.op) && value.bindings.iter().all(|binding| self.only_allocates(binding)) {
+            behind.bindings.append(&mut value.bindings);
+        }
+        self.finish_let(var, value, behind);
+    }
+
+    fn finish_let(&mut self, var: Var, value: Term, behind: &mut Behind) {
+        match self.define(var, value) {
+            Some(value) => behind.bindings.push(Binding::new(var, value)),
+            None => self.recorder.count(COPY),
+        }
+    }
+
+    /// Learns from a finished definition, and gives it back unless it is only another name.
+    pub fn define(&mut self, var: Var, mut value: Term) -> Option<Term> {
+        self.known[var] = None;
+        if let Some(Op::Atom(atom)) = value.as_op()
+            && (self.names.is_lazy(var) || self.names.is_evaluated(atom))
+            && self.names[var].inlining != Inlining::Never
+        {
+            self.alias(var, atom.clone());
+            return None;
+        }
+        self.expand_function_value(var, &mut value);
+        if let Some(op) = value.as_op() {
+            if self.names.is_lazy(var) && self.is_value(op) {
+                self.recorder.count(NEEDLESS_THUNK);
+                self.names[var].mode = Mode::Strict;
+            }
+            self.learn(var, op);
+        }
+        Some(value)
+    }
+
+    /// Replaces `var` by `atom`, which takes over its name and type if they say more.
+    fn alias(&mut self, var: Var, atom: Atom) {
+        if let Atom::Var(target) = atom
+            && !self.names[target].library
+            && self.names[target].reach.is_none()
+        {
+            let source = self.names[var].clone();
+            let target = &mut self.names[target];
+            if target.temporary && !source.temporary && !target.exported {
+                target.name = source.name;
+            }
+            if !target.polymorphic && target.ty.head().is_none() && source.ty.head().is_some() {
+                target.ty = source.ty;
+            }
+            target.polymorphic |= source.polymorphic;
+        }
+        self.remember(var, Known::Alias(atom));
+    }
+
+    /// Whether evaluating `op` only builds a value.
+    pub fn is_value(&self, op: &Op) -> bool {
+        match op {
+            Op::Lambda(_) | Op::Construct(..) => true,
+            Op::Call(call) => self.missing_params(&call.callee, call.args.len()).is_some(),
+            _ => false,
+        }
+    }
+
+    /// Whether running `binding` only builds values and suspensions.
+    pub fn only_allocates(&self, binding: &Binding) -> bool {
+        let builds = |def: &Def| self.names.is_lazy(def.var) || def.value.as_op().is_some_and(|op| self.is_value(op));
+        !matches!(binding, Binding::Join(_)) && binding.defs().iter().all(builds)
+    }
+
+    fn moves_to_its_call(&self, var: Var, value: &Term) -> bool {
+        let uses = self.uses(var);
+        value.as_lambda().is_some_and(|lambda| uses.always_called_with(lambda.params.len()))
+            && uses.count == 1
+            && !uses.in_carried
+            && self.names[var].inlining != Inlining::Never
+    }
+
+    /// Puts a moving function or suspension just where `op` needs it.
+    fn force_moved(&mut self, op: &mut Op, span: Span) -> Option<Term> {
+        if self.moving.is_empty() {
+            return None;
+        }
+        let mut needed = None;
+        op.for_each_atom(|atom| needed = needed.or(atom.as_var().filter(|var| self.moving.contains_key(var))));
+        let var = needed?;
+        let value = self.moving.remove(&var)?;
+        let op = std::mem::replace(op, Op::Atom(Atom::UNIT));
+        match (value, op) {
+            (Term { bindings, op: Op::Lambda(lambda), .. }, Op::Call(call))
+                if bindings.is_empty() && call.args.len() >= lambda.params.len() =>
+            {
+                self.recorder.count(BETA);
+                Some(self.apply(lambda.params, lambda.body, &call, span))
+            }
+            (value, op) => {
+                self.recorder.count(NEEDLESS_THUNK);
+                self.names[var].mode = Mode::Strict;
+                Some(Term { bindings: vec![Binding::new(var, value)], op, span })
+            }
+        }
+    }
+
+    pub fn recursive(&mut self, mut defs: Vec<Def>, facts: &Facts) -> Vec<Def> {
+        for def in &defs {
+            if let Some(lambda) = def.value.as_lambda() {
+                self.remember(def.var, Known::Function(Function::opaque(lambda)));
+            }
+        }
+        let wrappers = self.wrappers_in(&defs);
+        for &index in &wrappers {
+            self.in_place(&mut defs[index].value, facts);
+            self.learn(defs[index].var, &defs[index].value.op);
+        }
+        let is_alone = defs.len() == 1;
+        for (_, def) in defs.iter_mut().enumerate().filter(|(index, _)| !wrappers.contains(index)) {
+            self.in_place(&mut def.value, facts);
+            match def.value.as_lambda() {
+                Some(lambda) if is_alone => self.learn_recursive(def.var, lambda),
+                Some(lambda) => self.remember(def.var, Known::Function(Function::opaque(lambda))),
+                None => {}
+            }
+        }
+        self.unwrap_results(&mut defs);
+        defs
+    }
+}
+
+/// Binds each parameter to its argument.
+pub fn bind(params: &[Var], args: &[Atom], span: Span) -> Vec<Binding> {
+    params.iter().zip(args).map(|(&param, arg)| Binding::new(param, Term::atom(arg.clone(), span))).collect()
+}

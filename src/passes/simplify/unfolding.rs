@@ -1,0 +1,86 @@
+//! A function's body, kept ready for copying, and what an inlining policy gets to see.
+
+use crate::analysis::occurrences::{Occurrences, Uses};
+use crate::analysis::recursion::{for_each_call_of, holds_group};
+use crate::ir::{Atom, Lambda, Names, Op, Reach, Var};
+
+/// Decides which calls are replaced by a copy of the callee.
+#[derive(Clone, Copy)]
+pub struct Policy {
+    /// No function larger than this is considered.
+    pub largest: usize,
+    /// The largest callee that is worth copying to this call.
+    pub allowance: fn(&CallSite, &Names) -> usize,
+    /// Whether to unroll a recursive function over a short, fully known structure.
+    pub unrolls: bool,
+}
+
+pub struct CallSite<'a> {
+    pub callee: Var,
+    pub unfolding: &'a Unfolding,
+    pub args: Vec<Argument>,
+    /// How the call's result is used.
+    pub result: Uses,
+    /// The callee is private, and dies with this call.
+    pub is_only_use: bool,
+}
+
+/// What is known about an argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Argument {
+    Unknown,
+    Constant,
+    Built,
+    /// A known function, or a value that holds one.
+    Function,
+}
+
+#[derive(Debug)]
+pub struct Unfolding {
+    pub lambda: Lambda,
+    pub size: usize,
+    pub reach: Reach,
+    /// How the body uses each parameter.
+    pub params: Vec<Uses>,
+    /// Some way of returning builds the result, or gives a constant.
+    pub builds_result: bool,
+    /// It compares values whose type it does not know, which stock `ocamlopt` leaves to C.
+    pub compares_generically: bool,
+    pub holds_recursion: bool,
+    /// For a recursive function, the parameter that shrinks with each call.
+    pub descends_on: Option<usize>,
+}
+
+impl Unfolding {
+    pub(super) fn new(lambda: &Lambda, size: usize, names: &Names, scratch: &mut Occurrences) -> Unfolding {
+        scratch.clear();
+        scratch.add_term(&lambda.body);
+        let mut builds_result = false;
+        lambda.body.for_each_exit(&mut |exit| {
+            builds_result |= matches!(exit.op, Op::Construct(..) | Op::Lambda(_) | Op::Atom(Atom::Const(_)));
+        });
+        Unfolding {
+            lambda: lambda.clone(),
+            size,
+            reach: Reach::of(&lambda.body, names),
+            params: lambda.params.iter().map(|&param| scratch.of(param)).collect(),
+            builds_result,
+            compares_generically: lambda.body.compares_generically(names),
+            holds_recursion: holds_group(&lambda.body, |_| true),
+            descends_on: None,
+        }
+    }
+}
+
+/// The parameter that `function` first takes apart, if each recursive call gets a part of it.
+pub(super) fn shrinking_param(function: Var, lambda: &Lambda) -> Option<usize> {
+    let Some(Op::Match(Atom::Var(scrutinee), arms)) = lambda.body.as_op() else { return None };
+    let position = lambda.params.iter().position(|param| param == scrutinee)?;
+    let mut shrinks = true;
+    for arm in arms {
+        for_each_call_of(function, &arm.body, |args| {
+            shrinks &= args.get(position).and_then(Atom::as_var).is_some_and(|arg| arm.pattern.vars().contains(&arg));
+        });
+    }
+    shrinks.then_some(position)
+}

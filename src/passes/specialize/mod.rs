@@ -1,0 +1,40 @@
+//! Specializes a function to the arguments that never change as it recurses.
+//!
+//! ```text
+//!     let rec map f = function [] -> [] | x :: r -> f x :: map f r in map square l
+//!  ⇒  let rec map_square = function [] -> [] | x :: r -> x * x :: map_square r in map_square l
+//! ```
+//!
+//! Sound because a static argument is a value: copying it repeats no work and no effect. A function
+//! that compares is also copied for the types of its arguments, so that `ocamlopt` compares in line.
+
+mod copies;
+mod sites;
+mod template;
+
+use super::simplify::{self, Policy};
+use super::{PassContext, inline};
+use crate::analysis::types;
+use crate::ir::Program;
+
+crate::record::rules! {
+    SPECIALIZE = "specialize",
+    SHARE_COPY = "share-specialization",
+}
+
+/// Inlining into a copy can show another known argument, so the pass repeats, up to this often.
+const MOST_ROUNDS: usize = 4;
+
+pub fn run(program: &mut Program, context: &mut PassContext) {
+    let policy = Some(Policy { unrolls: true, ..inline::POLICY });
+    simplify::with_policy(program, context, policy);
+    types::refine(program);
+    for _ in 0..MOST_ROUNDS {
+        let before = context.recorder.total();
+        sites::specialize(program, &mut context.recorder);
+        if context.recorder.total() == before {
+            break;
+        }
+        simplify::with_policy(program, context, policy);
+    }
+}
