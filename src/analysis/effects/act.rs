@@ -51,9 +51,10 @@ pub struct Place {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Cell {
-    Any,
     Field(DataId, usize),
     Elements,
+    /// The contents of bytes, or of a buffer.
+    Bytes,
     /// Whether an explicit lazy value has been forced.
     Suspension,
 }
@@ -69,8 +70,8 @@ impl Place {
     }
 
     pub fn may_overlap(&self, other: &Place) -> bool {
-        let cells_meet = self.cell == other.cell || self.cell == Cell::Any || other.cell == Cell::Any;
-        cells_meet && !matches!((&self.owner, &other.owner), (Leaf::Object(one), Leaf::Object(two)) if one != two)
+        self.cell == other.cell
+            && !matches!((&self.owner, &other.owner), (Leaf::Object(one), Leaf::Object(two)) if one != two)
     }
 }
 

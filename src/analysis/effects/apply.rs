@@ -79,18 +79,9 @@ pub fn substitute(effect: &Effect, replacement: &dyn Fn(&Leaf) -> Option<Value>)
     Substitution { replacement, nesting: 0 }.effect(effect)
 }
 
-/// Leaves nothing pending. `known` finds the recursive functions, whose calls wait like those of a
-/// parameter until their `let rec` has been solved.
-pub fn close<'a>(effect: &Effect, known: &impl Fn(Var) -> Option<&'a Value>) -> Effect {
-    let is_pending = |effect: &Effect| matches!(effect.acts().last(), Some(Act::Pending(..)));
-    if !is_pending(effect) {
-        return effect.clone();
-    }
-    let mut effect = effect.clone();
-    for _ in 0..MAX_NESTING {
-        effect = resolve_calls(&effect, &|var, _| known(var));
-    }
-    substitute(&effect, &|leaf| matches!(leaf, Leaf::Param(_)).then_some(Leaf::Suspended.into()))
+/// Inside a `let rec`, the calls of its functions stay pending. This performs them, once it is solved.
+pub fn resolve_recursion<'a>(effect: &Effect, known: &impl Fn(Var) -> Option<&'a Value>) -> Effect {
+    (0..MAX_NESTING).fold(effect.clone(), |effect, _| resolve_calls(&effect, &|var, _| known(var)))
 }
 
 /// Performs the pending calls of the variables that `known` gives a function for.

@@ -58,7 +58,7 @@ impl Place {
             (Cell::Field(id, index), None) => format!("the field `{}`", names[id].fields[index].name),
             (Cell::Elements, None) => "an array".to_owned(),
             (Cell::Suspension, None) => "a lazy value".to_owned(),
-            (Cell::Any, None) => "mutable state".to_owned(),
+            (Cell::Bytes, None) => "bytes or a buffer".to_owned(),
         }
     }
 }

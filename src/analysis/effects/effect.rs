@@ -38,6 +38,8 @@ impl Traits {
     pub const DOOMED: Traits = Traits(1 << 9);
     /// It may give the one undefined value of a lazy program.
     pub const UNDEFINED: Traits = Traits(1 << 10);
+    /// All that a lazy program cannot do.
+    pub const STATE: Traits = Traits(Traits::IO.0 | Traits::READS_ANY.0 | Traits::WRITES_ANY.0 | Traits::ALLOCATES.0);
     const ANYTHING: Traits = Traits(Traits::DOOMED.0 - 1);
 
     pub fn without(self, other: Traits) -> Traits {
@@ -172,6 +174,10 @@ impl Effect {
     /// Whether it has any of these traits.
     pub(super) fn has(&self, traits: Traits) -> bool {
         self.traits.0 & traits.0 != 0
+    }
+
+    pub(super) fn is_pending(&self) -> bool {
+        matches!(self.acts().last(), Some(Act::Pending(..)))
     }
 
     pub(super) fn acts(&self) -> &[Act] {

@@ -3,7 +3,7 @@
 use super::Effect;
 use super::effect::Traits;
 use super::value::{Leaf, Run, Summary, Value};
-use crate::ir::Const;
+use crate::ir::{Atom, Call, Const, Names};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Printer {
@@ -36,6 +36,16 @@ impl Printer {
             Some(count) => Run::pure(Value::Function(Summary::new(vec![None; count], finished))),
             None => Run::ANYTHING,
         }
+    }
+}
+
+/// Whether the call gives a function of `Printf` an ordinary format and all that it asks for.
+pub fn is_complete_print(call: &Call, names: &Names) -> bool {
+    let callee = call.callee.as_var().filter(|&var| names[var].library);
+    let Some(printer) = callee.and_then(|var| Printer::named(&names[var].name)) else { return false };
+    match &call.args[usize::from(printer == Printer::ToGivenChannel)..] {
+        [Atom::Const(Const::Format(text)), rest @ ..] => arity(text) == Some(rest.len()),
+        _ => false,
     }
 }
 

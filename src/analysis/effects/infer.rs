@@ -17,11 +17,18 @@ pub struct Inference<'a> {
     pub names: &'a Names,
     pub setting: &'a Setting,
     known: &'a Effects,
-    found: Map<Var, Fact>,
+    found: Found,
     /// The mutable values and exceptions that the enclosing functions have made so far.
     made: OrderedSet<Var>,
     /// The arities of the recursive functions whose bodies enclose this point.
     pub unsolved: Map<Var, usize>,
+}
+
+#[derive(Default)]
+pub struct Found {
+    pub facts: Map<Var, Fact>,
+    /// Every function, by its first parameter. Only the refinement needs these.
+    pub functions: Vec<(Var, Rc<Summary>)>,
 }
 
 impl<'a> Inference<'a> {
@@ -30,16 +37,28 @@ impl<'a> Inference<'a> {
         Inference { names, setting: &known.setting, known, found, made, unsolved }
     }
 
-    pub fn into_facts(self) -> Map<Var, Fact> {
+    pub fn into_found(self) -> Found {
         self.found
     }
 
     fn fact(&self, var: Var) -> Option<&Fact> {
-        self.found.get(&var).or(self.known.facts[var].as_ref())
+        self.found.facts.get(&var).or(self.known.facts[var].as_ref())
     }
 
-    pub fn record(&mut self, var: Var, effect: Effect, value: Value) {
-        self.found.insert(var, Fact { effect, value });
+    pub fn record(&mut self, var: Var, effect: Effect, mut value: Value) {
+        let is_vague = matches!(value, Value::Leaf(Leaf::Unknown));
+        if is_vague && self.known.refinement.as_ref().is_some_and(|refinement| refinement.knows(var)) {
+            value = Leaf::Param(var).into();
+        }
+        self.found.facts.insert(var, Fact { effect, value });
+    }
+
+    /// Keeps the final summary of a function for the refinement, and gives it back.
+    pub fn remember(&mut self, lambda: &Lambda, function: Value) -> Value {
+        if let (Value::Function(summary), Some(_)) = (&function, &self.known.refinement) {
+            self.found.functions.push((lambda.params[0], summary.clone()));
+        }
+        function
     }
 
     /// Binds a variable of which only the type and the mode are known.
@@ -136,7 +155,7 @@ impl<'a> Inference<'a> {
         let mut run = match def.value.as_lambda() {
             Some(lambda) => {
                 let body = self.body(lambda, ty);
-                Run::pure(self.function(def.var, lambda, body))
+                Run::pure(self.remember(lambda, self.function(def.var, lambda, body)))
             }
             None => self.term(&def.value).narrowed(self, ty),
         };
@@ -183,7 +202,10 @@ impl<'a> Inference<'a> {
             Op::Construct(ctor, fields) => self.construct(*ctor, fields),
             Op::Field(id, index, record) => self.field(Act::Read, *id, *index, record),
             Op::SetField(id, index, record, _) => self.field(Act::Write, *id, *index, record),
-            Op::Lambda(lambda) => Run::pure(summarize(&lambda.params, self.body(lambda, &Type::Unknown))),
+            Op::Lambda(lambda) => {
+                let function = summarize(&lambda.params, self.body(lambda, &Type::Unknown));
+                Run::pure(self.remember(lambda, function))
+            }
             Op::Call(call) => self.call(&call.callee, &call.args),
             Op::Match(subject, arms) => self.branch(subject, arms),
             Op::Jump(join, _) => {

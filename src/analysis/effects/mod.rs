@@ -21,28 +21,34 @@ mod infer;
 mod primitives;
 mod progress;
 mod recursion;
+mod refinement;
+mod report;
 mod setting;
 mod termination;
 mod value;
 
 pub use effect::Effect;
+pub use formats::is_complete_print;
+pub use report::Report;
+pub use setting::{raises_again, split_handler};
 
-use crate::collections::Map;
 use crate::ir::{Atom, Binding, Names, Op, Program, Term, Var, VarTable};
-use infer::Inference;
+use infer::{Found, Inference};
+use refinement::Refinement;
 use setting::Setting;
-use value::Value;
+use value::{Leaf, Value};
 
 /// The summaries of the code learnt so far.
 #[derive(Clone, Debug)]
 pub struct Effects {
     setting: Setting,
     facts: VarTable<Option<Fact>>,
+    refinement: Option<Refinement>,
 }
 
 /// What is known of one variable.
 #[derive(Clone, Debug)]
-struct Fact {
+pub struct Fact {
     /// What running its binding does.
     effect: Effect,
     value: Value,
@@ -51,7 +57,11 @@ struct Fact {
 impl Effects {
     /// Knows the library only.
     pub fn new(program: &Program, relaxed: bool) -> Effects {
-        let mut effects = Effects { setting: Setting::of(program, relaxed), facts: VarTable::default() };
+        Effects::knowing_library(program, relaxed, None)
+    }
+
+    fn knowing_library(program: &Program, relaxed: bool, refinement: Option<Refinement>) -> Effects {
+        let mut effects = Effects { setting: Setting::of(program, relaxed), facts: VarTable::default(), refinement };
         program.library.iter().for_each(|binding| effects.learn(&program.names, binding));
         effects
     }
@@ -76,18 +86,21 @@ impl Effects {
     pub fn learn(&mut self, names: &Names, binding: &Binding) {
         let mut inference = Inference::new(self, names);
         inference.binding(binding);
-        self.keep(inference.into_facts());
+        self.keep(inference.into_found());
     }
 
     pub fn learn_term(&mut self, names: &Names, term: &Term) {
         let mut inference = Inference::new(self, names);
         inference.term(term);
-        self.keep(inference.into_facts());
+        self.keep(inference.into_found());
     }
 
-    fn keep(&mut self, found: Map<Var, Fact>) {
-        for (var, fact) in found {
+    fn keep(&mut self, found: Found) {
+        for (var, fact) in found.facts {
             self.facts[var] = Some(fact);
+        }
+        if let Some(refinement) = &mut self.refinement {
+            refinement.summaries.extend(found.functions);
         }
     }
 
@@ -112,9 +125,23 @@ impl Effects {
         self.settle(&Inference::new(self, names).call(callee, args).effect)
     }
 
-    /// Assumes the worst of all that is still pending, then keeps what the promise cares about.
+    fn value_of(&self, var: Var) -> Option<&Value> {
+        self.facts[var].as_ref().map(|fact| &fact.value)
+    }
+
+    /// Leaves nothing pending: what no caller has filled in may be anything.
+    fn close(&self, effect: &Effect) -> Effect {
+        if !effect.is_pending() {
+            return effect.clone();
+        }
+        let mut effect = apply::resolve_recursion(effect, &|var| self.value_of(var));
+        if let Some(refinement) = &self.refinement {
+            effect = refinement.resolve(&effect);
+        }
+        apply::substitute(&effect, &|leaf| matches!(leaf, Leaf::Param(_)).then_some(Leaf::Suspended.into()))
+    }
+
     fn settle(&self, effect: &Effect) -> Effect {
-        let closed = apply::close(effect, &|var| self.facts[var].as_ref().map(|fact| &fact.value));
-        self.setting.weigh(closed)
+        self.setting.weigh(self.close(effect))
     }
 }

@@ -5,7 +5,7 @@ use super::effect::Traits;
 use super::infer::Inference;
 use super::value::{Leaf, Range, Run, Value};
 use super::{Effect, apply};
-use crate::ir::{Atom, Behaviour, Const, Prim, Type, TypeId, Var};
+use crate::ir::{Atom, Behaviour, Const, Native, Prim, Type, TypeId, Var};
 
 impl Inference<'_> {
     pub fn primitive(&self, prim: Prim, operands: &[Atom]) -> Run {
@@ -79,13 +79,13 @@ impl Inference<'_> {
         for (holds, traits) in [(behaviour.io, Traits::IO), (behaviour.allocates, Traits::ALLOCATES)] {
             effect.add_traits(if holds { traits } else { Traits::NONE });
         }
-        for operand in operands.iter().filter(|operand| !self.is_plain(operand)) {
-            if behaviour.reads {
-                effect.add_traits(Traits::READS_ANY);
-            }
-            if behaviour.writes {
-                effect.add(&apply::access(Act::Write, Cell::Any, operand.leaf()));
-            }
+        // These look into values of any type. All others that touch state take bytes as their first operand.
+        let looks_deep = matches!(prim, Prim::Native(Native::Hash | Native::ExceptionToString | Native::LazyIsForced));
+        if looks_deep && !operands.iter().all(|operand| self.is_plain(operand)) {
+            effect.add_traits(Traits::READS_ANY);
+        } else if !looks_deep && (behaviour.reads || behaviour.writes) {
+            let kind = if behaviour.writes { Act::Write } else { Act::Read };
+            effect.add(&apply::access(kind, Cell::Bytes, operands.first().map_or(Leaf::Unknown, Value::leaf)));
         }
         behaviour.raises.iter().for_each(|&name| effect.add_act(&Act::Raise(name, Leaf::Plain)));
         Run::new(effect, if behaviour.allocates { Value::FRESH } else { self.any_of_type(&prim.result_type()) })

@@ -57,7 +57,8 @@ impl Inference<'_> {
         }
         let mut solution = self.solve(&members);
         for member in &members {
-            self.record(member.var, Effect::NONE, solution.remove(&member.var).unwrap_or(Value::UNKNOWN));
+            let function = self.remember(member.lambda, solution.remove(&member.var).unwrap_or(Value::UNKNOWN));
+            self.record(member.var, Effect::NONE, function);
         }
         self.cyclic_values(defs)
     }

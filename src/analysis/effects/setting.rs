@@ -103,8 +103,8 @@ impl Setting {
         if self.is_lazy {
             let fails = effect.may_raise() || effect.may_diverge();
             let failure = if self.handlers.is_some() { Traits::DOOMED } else { Traits::UNDEFINED };
-            let state = Traits::IO | Traits::READS_ANY | Traits::WRITES_ANY | Traits::ALLOCATES;
-            let kept = effect.traits.without(state | Traits::RAISES_ANY | Traits::DIVERGES);
+
+            let kept = effect.traits.without(Traits::STATE | Traits::RAISES_ANY | Traits::DIVERGES);
             return Effect::from(if fails { kept | failure } else { kept });
         }
         let Some(handlers) = &self.handlers else { return effect };
@@ -164,11 +164,9 @@ impl Handlers {
         match &term.op {
             Op::Try(attempt) => {
                 let (caught, rest) = split_handler(attempt);
-                let again = [attempt.raised.var.into()];
-                let raises_again =
-                    |term: &Term| matches!(term.as_op(), Some(Op::Prim(Prim::Raise, args)) if *args == again);
+
                 self.named.extend(caught);
-                self.catch_all |= !rest.is_some_and(raises_again);
+                self.catch_all |= !rest.is_some_and(|rest| raises_again(attempt, rest));
             }
             Op::Prim(Prim::ArrayUnsafeGet | Prim::ArrayUnsafeSet | Prim::StringUnsafeGet, _) => {
                 self.named.insert(Var::INVALID_ARGUMENT);
@@ -198,4 +196,9 @@ pub fn split_handler(attempt: &Try) -> (Vec<Var>, Option<&Term>) {
         }
         _ => (Vec::new(), Some(body)),
     }
+}
+
+/// Whether this part of a handler only passes the exception on.
+pub fn raises_again(attempt: &Try, part: &Term) -> bool {
+    matches!(part.as_op(), Some(Op::Prim(Prim::Raise, operands)) if operands[0].as_var() == Some(attempt.raised.var))
 }
