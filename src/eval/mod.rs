@@ -118,6 +118,7 @@ pub fn observe(program: &Program, fuel: u64, observer: Observer) -> (String, Out
     let mut machine = Machine::new(&code, channels, Some(observer));
     machine.refuel(Some(fuel));
     let outcome = Outcome { ending: machine.run_program(), stats: machine.stats() };
+    drop(machine);
     (String::from_utf8_lossy(&printed).into_owned(), outcome)
 }
 
