@@ -6,6 +6,7 @@ mod build;
 mod layout;
 mod naming;
 mod operators;
+mod prepare;
 mod tree;
 
 use std::cell::RefCell;
@@ -19,6 +20,7 @@ use crate::ir::{Binding, Def, Names, Program, Semantics, Term, Var};
 /// The program's text, which reads back as the same program.
 pub fn program(program: &Program) -> Vec<u8> {
     let mut names = program.names.clone();
+    program.items.iter().for_each(|item| prepare::forget_stale_annotations(item, &mut names));
     let survey = Survey::of(program, types::annotate(program, &mut names));
     let mut builder = Builder::new(names, &survey);
     let mut items = builder.items(&program.items);

@@ -1,22 +1,71 @@
-//! Type inference on the IR.
+//! Type inference on the IR. It improves the hints on binders, and tells the printer where to annotate.
+//!
+//! It never fails and never claims a wrong type: what it cannot model stays unknown.
+
+mod annotate;
+mod infer;
+mod store;
+
+pub use annotate::Annotations;
+use annotate::Demands;
+use infer::{Family, Inference};
+use store::{Node, Store, Ty};
 
 use crate::ir::{Names, Program, Type, Var};
 
-#[derive(Default)]
-pub struct Annotations;
-
-impl Annotations {
-    pub fn of_binder(&self, _: Var) -> Option<Type> {
-        None
-    }
-
-    pub fn of_result(&self, _: Var, _: usize) -> Option<Type> {
-        None
+/// Infers the types again, and fills in the open parts of each hint.
+///
+/// Code that was copied learns the types of its new place. A private function whose uses all
+/// agree on a type becomes monomorphic.
+pub fn refine(program: &mut Program) {
+    for (var, ty) in better_hints(program) {
+        program.names[var].ty = ty;
     }
 }
 
-pub fn annotate(_: &Program, _: &mut Names) -> Annotations {
-    Annotations
+/// Refines `names`, a copy of the program's table, and finds the annotations that its text needs.
+pub fn annotate(program: &Program, names: &mut Names) -> Annotations {
+    for (var, ty) in better_hints(program) {
+        names[var].ty = ty;
+    }
+    let mut inference = Inference::run(program, names, Some(Demands::default()));
+    inference.meet_demands(0, true);
+    inference.demands.unwrap_or_default().annotations
 }
 
-pub fn refine(_: &mut Program) {}
+fn better_hints(program: &Program) -> Vec<(Var, Type)> {
+    let Inference { mut store, schemes, families, .. } = Inference::run(program, &program.names, None);
+    // Users come after what they use, and must settle first.
+    families.iter().rev().filter(|family| !family.exported).for_each(|family| settle(family, &mut store));
+    let improve = |var: Var| {
+        let (scheme, hint) = (schemes[var]?, &program.names[var].ty);
+        Some((var, store.improve(Some(hint).filter(|hint| !hint.is_ground())?, scheme.ty)?))
+    };
+    program.names.vars().filter_map(improve).collect()
+}
+
+/// Fixes each generic variable to what all its instances have in common.
+fn settle(family: &Family, store: &mut Store) {
+    for (index, &generic) in family.generics.iter().enumerate() {
+        let instances: Vec<Ty> = family.instances.iter().copied().skip(index).step_by(family.generics.len()).collect();
+        let common = common_part(&instances, store, 0);
+        store.unify(generic, common);
+    }
+}
+
+fn common_part(types: &[Ty], store: &mut Store, depth: usize) -> Ty {
+    const DEEPEST: usize = 4;
+    let built = |&ty: &Ty| match store.view(ty).1 {
+        Node::Built(head, parts) => Some((head, parts)),
+        _ => None,
+    };
+    let all: Vec<_> = types.iter().map(built).collect::<Option<_>>().unwrap_or_default();
+    let agree = all.windows(2).all(|pair| pair[0].0 == pair[1].0 && pair[0].1.len() == pair[1].1.len());
+    let Some((head, parts)) = all.first().filter(|_| agree && depth < DEEPEST) else { return store.fresh() };
+    let part = |offset| {
+        let column: Vec<Ty> = all.iter().map(|(_, parts)| store.child(parts.start + offset)).collect();
+        common_part(&column, store, depth + 1)
+    };
+    let parts: Vec<Ty> = (0..parts.len() as u32).map(part).collect();
+    store.build(head.clone(), &parts)
+}

@@ -4,8 +4,8 @@ use std::mem::take;
 
 use super::rows::{Row, Table};
 use super::{Builder, jump_target, push_action};
-use crate::ir::{Arm, Atom, Const, Ctor, DataId, Join, Op, Pattern, Term, Try, Var};
-use crate::print::tree::{Case, Expr, Group, If, Pat, Statement, Target};
+use crate::ir::{Arm, Atom, Const, Ctor, DataId, Join, Op, Pattern, Term, Try, Type, Var};
+use crate::print::tree::{Case, Expr, Group, If, Pat, Path, Statement, Target};
 
 /// The branches for true and for false, if the arms test a Boolean.
 pub fn as_conditional(arms: &[Arm]) -> Option<(&Term, &Term)> {
@@ -65,7 +65,7 @@ impl Builder<'_> {
             let guard = row.guard.map(|guard| {
                 let statements = self.statements(guard.term);
                 let test = self.atom(guard.test);
-                (if guard.expected { test } else { negation(test) }).after(statements)
+                (if guard.expected { test } else { self.negation(test) }).after(statements)
             });
             let body = self.term(row.body);
             self.records.truncate(outer);
@@ -91,26 +91,51 @@ impl Builder<'_> {
     fn conditional(&mut self, test: Expr, yes: Expr, no: Expr) -> Expr {
         match (yes, no) {
             (yes, no) if yes.is_constructor(DataId::TRUE) && no.is_constructor(DataId::FALSE) => test,
-            (yes, no) if yes.is_constructor(DataId::FALSE) && no.is_constructor(DataId::TRUE) => negation(test),
+            (yes, no) if yes.is_constructor(DataId::FALSE) && no.is_constructor(DataId::TRUE) => self.negation(test),
             (yes, no) if no.is_constructor(DataId::FALSE) && self.is_operand(&yes) => connect("&&", test, yes),
             (yes, no) if yes.is_constructor(DataId::TRUE) && self.is_operand(&no) => connect("||", test, no),
             (Expr::If(inner), no) if self.merge(&inner.no, &no) => {
                 self.conditional(connect("&&", test, inner.test), inner.yes, no)
             }
             (Expr::If(inner), no) if self.is_jump(&no) && self.merge(&inner.yes, &no) => {
-                self.conditional(connect("&&", test, negation(inner.test)), inner.no, no)
+                self.conditional(connect("&&", test, self.negation(inner.test)), inner.no, no)
             }
             (yes, Expr::If(inner)) if self.is_jump(&yes) && self.merge(&inner.yes, &yes) => {
                 self.conditional(connect("||", test, inner.test), yes, inner.no)
             }
             (yes, Expr::If(inner)) if self.is_jump(&yes) && self.merge(&inner.no, &yes) => {
-                self.conditional(connect("||", test, negation(inner.test)), yes, inner.yes)
+                self.conditional(connect("||", test, self.negation(inner.test)), yes, inner.yes)
             }
             (yes, no) if yes.is_constructor(DataId::UNIT) && !no.is_constructor(DataId::UNIT) => {
-                Expr::If(Box::new(If { test: negation(test), yes: no, no: yes }))
+                Expr::If(Box::new(If { test: self.negation(test), yes: no, no: yes }))
             }
             (yes, no) => Expr::If(Box::new(If { test, yes, no })),
         }
+    }
+
+    pub(super) fn negation(&self, mut test: Expr) -> Expr {
+        if let Expr::Apply(callee, operands) = &mut test
+            && let Expr::Name(Path { target: Target::Standard(operator), .. }) = &mut **callee
+        {
+            if *operator == "not" {
+                return take(&mut operands[0].1);
+            }
+            if let Some(opposite) = opposite(operator, operands.iter().any(|(_, operand)| self.is_integer(operand))) {
+                *operator = opposite;
+                return test;
+            }
+        }
+        Expr::standard("not", [test])
+    }
+
+    fn is_integer(&self, expr: &Expr) -> bool {
+        matches!(expr, Expr::Literal(Const::Int(_) | Const::Char(_)))
+            || expr.as_var().is_some_and(|var| self.names[var].ty == Type::INT)
+            || ["+", "-", "*", "Array.length", "String.length"].iter().any(|path| expr.as_standard(path).is_some())
+            || expr
+                .as_standard("!")
+                .and_then(|cell| cell[0].1.as_var())
+                .is_some_and(|var| self.names[var].ty.args() == [Type::INT])
     }
 
     fn is_jump(&self, expr: &Expr) -> bool {
@@ -157,23 +182,11 @@ fn connect(operator: &'static str, mut left: Expr, right: Expr) -> Expr {
     Expr::standard(operator, [left, right])
 }
 
-fn negation(mut test: Expr) -> Expr {
-    if let Expr::Apply(callee, operands) = &mut test
-        && let Expr::Name(path) = &mut **callee
-        && let Target::Standard(operator) = &mut path.target
-    {
-        // An ordering has no opposite, because of NaN.
-        *operator = match *operator {
-            "not" => return take(&mut operands[0].1),
-            "=" => "<>",
-            "<>" => "=",
-            "==" => "!=",
-            "!=" => "==",
-            _ => return Expr::standard("not", [test]),
-        };
-        return test;
-    }
-    Expr::standard("not", [test])
+/// Only a total order has one: a NaN is neither below a number nor at or above it.
+fn opposite(comparison: &str, is_total: bool) -> Option<&'static str> {
+    let pairs = [("=", "<>"), ("==", "!="), ("<", ">="), (">", "<=")];
+    let mut pairs = pairs.into_iter().take(if is_total { 4 } else { 2 }).flat_map(|(a, b)| [(a, b), (b, a)]);
+    pairs.find(|(operator, _)| *operator == comparison).map(|(_, opposite)| opposite)
 }
 
 fn as_projection(arms: &[Arm]) -> Option<&'static str> {

@@ -8,15 +8,23 @@
 use std::mem::take;
 
 use super::{Builder, branches};
-use crate::ir::{DataId, Join, Label, Lambda, Type, Var};
+use crate::ir::{DataId, Def, Join, Label, Lambda, Var};
 use crate::print::tree::{Annotation, Case, Definition, Expr, Fun, Param, Pat, Statement, Target};
 
 impl Builder<'_> {
-    pub(super) fn lambda(&mut self, lambda: &Lambda) -> Expr {
+    /// The value of a definition, which for a function may state the type of its result.
+    pub(super) fn value(&mut self, def: &Def) -> Expr {
+        let Some(lambda) = def.value.as_lambda() else { return self.term(&def.value) };
+        let written = self.names[def.var].written.as_ref().and_then(|written| written.result_annotation.clone());
+        let inferred = || self.annotations.of_result(def.var).map(Annotation::Inferred);
+        self.lambda(lambda, written.map(Annotation::Written).or_else(inferred))
+    }
+
+    pub(super) fn lambda(&mut self, lambda: &Lambda, result: Option<Annotation>) -> Expr {
         let params = lambda.params.iter().enumerate().map(|(index, &var)| self.param(lambda.labels.get(index), var));
         let params = params.collect();
         let body = self.term(&lambda.body);
-        self.function(params, body)
+        self.function(params, result, body)
     }
 
     pub(super) fn join_function(&mut self, join: &Join) -> Expr {
@@ -33,15 +41,15 @@ impl Builder<'_> {
         Param { label, pattern, default: None }
     }
 
-    fn function(&mut self, mut params: Vec<Param>, mut body: Expr) -> Expr {
-        if let Expr::Block(statements, result) = &mut body {
+    fn function(&mut self, mut params: Vec<Param>, result: Option<Annotation>, mut body: Expr) -> Expr {
+        if let Expr::Block(statements, last) = &mut body {
             // OCaml would delay a default until the parameters of an inner function have come too.
-            let defaults_stay = matches!(**result, Expr::Fun(_) | Expr::Function(_));
+            let defaults_stay = matches!(**last, Expr::Fun(_) | Expr::Function(_));
             let mut absorb = |statement: &mut Statement| self.absorb(statement, &mut params, defaults_stay);
             let absorbed = statements.iter_mut().position(|statement| !absorb(statement));
             statements.drain(..absorbed.unwrap_or(statements.len()));
             if statements.is_empty() {
-                body = take(result);
+                body = take(last);
             }
         }
         if let Some(Param { label: Label::Positional, pattern: Pat::Bind(inner, last), .. }) = params.last()
@@ -49,12 +57,13 @@ impl Builder<'_> {
             && matches!(**inner, Pat::Any)
             && subject.as_var() == Some(*last)
             && self.names[*last].temporary
+            && result.is_none()
         {
             branches::name_subject(cases, *last);
             body = Expr::Function(take(cases));
             params.pop();
         }
-        if params.is_empty() { body } else { Expr::Fun(Box::new(Fun { params, result: None, body })) }
+        if params.is_empty() { body } else { Expr::Fun(Box::new(Fun { params, result, body })) }
     }
 
     /// Moves the statement into the parameter that it takes apart, if there is one.
@@ -83,22 +92,6 @@ impl Builder<'_> {
         }
         (params[index].pattern, params[index].default) = (take(pattern), Some(take(default)));
         true
-    }
-
-    pub(super) fn annotate_result(&self, var: Var, value: &mut Expr) {
-        let (count, fun) = match value {
-            Expr::Fun(fun) => (fun.params.len(), fun),
-            _ => return,
-        };
-        let written = self.written(var).filter(|_| self.keeps_shape(var));
-        let inferred = || self.annotations.of_result(var, count).filter(|ty| *ty != Type::Unknown);
-        fun.result = (written.and_then(|written| written.result_annotation.clone()).map(Annotation::Written))
-            .or_else(|| inferred().map(Annotation::Inferred));
-    }
-
-    /// A pass may change what a private function returns.
-    fn keeps_shape(&self, var: Var) -> bool {
-        self.names[var].exported
     }
 }
 

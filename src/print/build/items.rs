@@ -13,7 +13,6 @@ impl Builder<'_> {
         match &item.kind {
             ir::ItemKind::Code(Binding::Let(def)) if item.is_implied() => ItemKind::Implied(def.var),
             ir::ItemKind::Code(binding) => {
-                self.item_start = binding.defs().iter().map(|def| self.names[def.var].span.start).min().unwrap_or(0);
                 let mut statement = match binding {
                     Binding::Let(def) => self.top_level(def),
                     _ => self.recursive(binding.defs()),
@@ -32,7 +31,7 @@ impl Builder<'_> {
         if let Op::NewException(declared) = &def.value.op {
             return Statement::Exception(def.var, declared.written.clone());
         }
-        let value = self.term(&def.value);
+        let value = self.value(def);
         if self.is_action(def.var) {
             Statement::Let(Group::single(Pat::unit(), value))
         } else {

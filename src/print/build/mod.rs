@@ -13,7 +13,7 @@ use crate::analysis::effects::Effects;
 use crate::analysis::types::Annotations;
 use crate::collections::{Map, Set};
 use crate::ir::{
-    Atom, Binding, Const, DataId, Def, Join, Names, Op, Program, Semantics, Term, Text, Type, Var, VarTable, Written,
+    Atom, Binding, Const, DataId, Def, Join, Names, Op, Program, Semantics, Term, Text, Type, Var, VarTable,
 };
 
 /// What the builder needs to know about the whole program.
@@ -59,8 +59,6 @@ pub struct Builder<'a> {
     landings: Map<Var, Expr>,
     /// The inline records that the enclosing patterns have named.
     records: Vec<rows::InlineRecord>,
-    /// Where the current top-level item starts in the source.
-    item_start: u32,
 }
 
 impl<'a> Builder<'a> {
@@ -74,7 +72,6 @@ impl<'a> Builder<'a> {
             jumps: Map::default(),
             landings: Map::default(),
             records: Vec::new(),
-            item_start: 0,
         }
     }
 
@@ -137,7 +134,7 @@ impl<'a> Builder<'a> {
         if let Op::NewException(declared) = &def.value.op {
             return statements.push(Statement::Exception(def.var, declared.written.clone()));
         }
-        let value = self.term(&def.value);
+        let value = self.value(def);
         if folds && !is_bulky(&value) {
             let value = match self.annotation(def.var) {
                 Some(annotation) => Expr::Typed(Box::new(value), annotation),
@@ -154,7 +151,8 @@ impl<'a> Builder<'a> {
     /// Whether the variable only stands for something done, as before a semicolon.
     fn is_action(&self, var: Var) -> bool {
         let info = &self.names[var];
-        self.is_eager() && info.temporary && self.uses[var].count == 0 && info.ty == Type::UNIT
+        let is_statement = &*info.name == "unit" && matches!(info.ty, Type::Unknown | Type::Var(_));
+        self.is_eager() && info.temporary && self.uses[var].count == 0 && (info.ty == Type::UNIT || is_statement)
     }
 
     fn single(&mut self, def: &Def, value: Expr) -> Statement {
@@ -169,7 +167,7 @@ impl<'a> Builder<'a> {
 
     fn recursive(&mut self, defs: &[Def]) -> Statement {
         let define = |def: &Def| {
-            let value = self.term(&def.value);
+            let value = self.value(def);
             self.definition(def.var, value)
         };
         let definitions = defs.iter().map(define).collect();
@@ -177,8 +175,7 @@ impl<'a> Builder<'a> {
         Statement::Let(Group { comment, recursive: true, forces: false, definitions })
     }
 
-    fn definition(&mut self, var: Var, mut value: Expr) -> Definition {
-        self.annotate_result(var, &mut value);
+    fn definition(&mut self, var: Var, value: Expr) -> Definition {
         let attributes = self.names[var].written.as_ref().map(|written| written.attributes.clone());
         Definition { pattern: self.binder(var), value, attributes: attributes.unwrap_or_default() }
     }
@@ -190,15 +187,8 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// What the user wrote at the binder, unless it has moved here from an earlier item, where
-    /// the names of types may have meant something else.
-    fn written(&self, var: Var) -> Option<&Written> {
-        let info = &self.names[var];
-        info.written.as_deref().filter(|_| info.span.start >= self.item_start)
-    }
-
     fn annotation(&self, var: Var) -> Option<Annotation> {
-        let written = self.written(var).and_then(|written| written.annotation.clone());
+        let written = self.names[var].written.as_ref().and_then(|written| written.annotation.clone());
         written.map(Annotation::Written).or_else(|| self.annotations.of_binder(var).map(Annotation::Inferred))
     }
 

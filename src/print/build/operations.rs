@@ -9,6 +9,10 @@ impl Builder<'_> {
     pub(super) fn operation(&mut self, op: &Op) -> Expr {
         match op {
             Op::Atom(atom) => self.atom(atom),
+            Op::Prim(Prim::Not, operands) => {
+                let test = self.atom(&operands[0]);
+                self.negation(test)
+            }
             Op::Prim(prim, operands) => primitive(*prim, self.atoms(operands)),
             Op::Construct(ctor, fields) => {
                 let fields = self.atoms(fields);
@@ -21,7 +25,7 @@ impl Builder<'_> {
                 let value = self.atom(value);
                 self.access(*id, *index, record, |field| Expr::Assign(Box::new(field), Box::new(value)))
             }
-            Op::Lambda(lambda) => self.lambda(lambda),
+            Op::Lambda(lambda) => self.lambda(lambda, None),
             Op::Call(call) => self.call(call),
             Op::Match(subject, arms) => self.matching(subject, arms, &mut Vec::new()),
             Op::Jump(join, args) => self.jump(*join, args),

@@ -54,7 +54,7 @@ struct Naming<'n> {
     memberships: Map<Entity, Vec<(ModuleId, Name)>>,
     /// The modules whose members are in `memberships`.
     finished: Set<ModuleId>,
-    /// The types that the file has declared so far; any other is the library's.
+    /// The types that the file declares; any other is the library's.
     declared_types: Set<TypeId>,
     /// The modules that `module_prefix` is looking for.
     sought: Vec<ModuleId>,
@@ -100,7 +100,7 @@ impl<'n> Naming<'n> {
             variables: VarTable::default(),
             memberships: Map::default(),
             finished: Set::default(),
-            declared_types: Set::default(),
+            declared_types: declared_types(program),
             sought: Vec::new(),
             aliases: Aliases::default(),
             stand_ins: Map::default(),
@@ -161,17 +161,15 @@ impl<'n> Naming<'n> {
         }
     }
 
-    /// Learns of something that the file declares, and of its members.
+    /// Learns the members of a module.
     fn note(&mut self, entity: Entity) {
-        match entity {
-            Entity::Type(id) => _ = self.declared_types.insert(id),
-            Entity::Module(module) if self.finished.insert(module) => {
-                for (name, member) in self.names[module].members.clone() {
-                    self.memberships.entry(member).or_default().push((module, name));
-                    self.note(member);
-                }
+        if let Entity::Module(module) = entity
+            && self.finished.insert(module)
+        {
+            for (name, member) in self.names[module].members.clone() {
+                self.memberships.entry(member).or_default().push((module, name));
+                self.note(member);
             }
-            _ => {}
         }
     }
 
@@ -251,6 +249,29 @@ impl<'n> Naming<'n> {
 
 fn starts_with_any(text: &Text, keywords: &[&str]) -> bool {
     keywords.iter().any(|keyword| text.starts_with(keyword.as_bytes()))
+}
+
+fn declared_types(program: &Program) -> Set<TypeId> {
+    let names = &program.names;
+    let mut pending: Vec<Entity> = Vec::new();
+    for item in &program.items {
+        match &item.kind {
+            ir::ItemKind::Declaration(declaration) => {
+                pending.extend(declaration.introduces.iter().map(|(_, entity)| entity))
+            }
+            ir::ItemKind::Enter(module) => pending.push(Entity::Module(*module)),
+            _ => {}
+        }
+    }
+    let mut seen = Set::default();
+    while let Some(entity) = pending.pop() {
+        if seen.insert(entity)
+            && let Entity::Module(module) = entity
+        {
+            pending.extend(names[module].members.iter().chain(&names[module].parameters).map(|(_, entity)| entity));
+        }
+    }
+    seen.into_iter().filter_map(|entity| if let Entity::Type(id) = entity { Some(id) } else { None }).collect()
 }
 
 /// Every name that the program spells, so that no new one is among them.

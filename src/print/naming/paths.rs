@@ -240,6 +240,9 @@ impl Naming<'_> {
         if !self.is_standard_type(id) {
             return self.declared(Entity::Type(id), &name).map(joined);
         }
+        if self.names[id].reach != ModuleId::FILE {
+            return None;
+        }
         if id.index() > TypeId::LAZY.index() || id == TypeId::REF {
             return Some(joined((self.library_prefix(Space::Type, &name), name)));
         }

@@ -1,0 +1,172 @@
+//! Finds the annotations that the printed program needs.
+//!
+//! ```text
+//!    let rec insert x = function y :: r when y < x -> ...          only ever used on ints
+//! ⇒  let rec insert (x : int) = function y :: r when y < x -> ...
+//! ```
+//!
+//! `ocamlopt` compiles a comparison or an array access well only if it knows the type. An exported
+//! name must keep its type although the code that fixed it is gone, and a weak variable must not
+//! stay open. So inference runs once more, without the hints, and each such place makes a demand.
+//! If OCaml would still leave the type open when it generalizes, the binder gets an annotation.
+
+use super::infer::Inference;
+use super::store::{Node, Ty, assemble, split};
+use crate::collections::{Map, Set};
+use crate::ir::{Atom, Def, Prim, Type, TypeId, Var};
+
+/// The types to write at binders, and after the parameters of functions.
+#[derive(Default)]
+pub struct Annotations {
+    places: Map<Place, Type>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Place {
+    Binder(Var),
+    Result(Var),
+}
+
+impl Annotations {
+    pub fn of_binder(&self, var: Var) -> Option<Type> {
+        self.places.get(&Place::Binder(var)).cloned()
+    }
+
+    pub fn of_result(&self, function: Var) -> Option<Type> {
+        self.places.get(&Place::Result(function)).cloned()
+    }
+}
+
+struct Demand {
+    place: Place,
+    ty: Ty,
+    wanted: Type,
+    /// It is for speed, so it is worth an annotation that OCaml might not need.
+    insists: bool,
+}
+
+#[derive(Default)]
+pub struct Demands {
+    pending: Vec<Demand>,
+    /// Binders in carried text, which has no place for an annotation.
+    forbidden: Set<Var>,
+    pub annotations: Annotations,
+}
+
+impl Demands {
+    pub fn forbid(&mut self, binder: Var) {
+        self.forbidden.insert(binder);
+    }
+}
+
+/// Whether a type lacks something that is wanted, from the best to the worst.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Lack {
+    Nothing,
+    /// Code further on may still supply it.
+    ForNow,
+    ForGood,
+}
+
+impl Inference<'_> {
+    pub(super) fn demand_count(&self) -> usize {
+        self.demands.as_ref().map_or(0, |demands| demands.pending.len())
+    }
+
+    fn demand(&mut self, demand: Demand) {
+        if self.lack(demand.ty, &demand.wanted, demand.insists) != Lack::Nothing {
+            self.demands.iter_mut().zip([demand]).for_each(|(demands, demand)| demands.pending.push(demand));
+        }
+    }
+
+    /// Asks that one of the operands, best one with a name, has the type `wanted` makes of its hint.
+    fn demand_of(&mut self, operands: &[Atom], ty: Ty, wanted: impl Fn(&Self, &Type) -> Option<Type>) {
+        let Some(demands) = &self.demands else { return };
+        let vars = operands.iter().filter_map(Atom::as_var);
+        let Some(wanted) = vars.clone().find_map(|var| wanted(self, &self.names[var].ty)) else { return };
+        let suitable = vars.filter(|&var| self.schemes[var].is_some() && !demands.forbidden.contains(&var));
+        if let Some(var) = suitable.min_by_key(|&var| (self.names[var].temporary, var)) {
+            self.demand(Demand { place: Place::Binder(var), ty, wanted, insists: true });
+        }
+    }
+
+    pub(super) fn demand_for(&mut self, prim: Prim, operands: &[Atom], params: &[Ty]) {
+        match prim {
+            Prim::ArrayGet | Prim::ArrayUnsafeGet | Prim::ArraySet | Prim::ArrayUnsafeSet => {
+                self.demand_of(&operands[..1], params[0], |_, array| {
+                    let (head, parts) = split(array.args().first()?)?;
+                    let element = assemble(head, parts.iter().map(|_| Type::Unknown));
+                    Some(Type::apply(TypeId::ARRAY, vec![element]))
+                });
+            }
+            _ if prim.is_comparison() => self.demand_of(operands, params[0], |inference, ty| {
+                (ty.is_scalar() || inference.is_immediate(ty)).then(|| ty.clone())
+            }),
+            _ => {}
+        }
+    }
+
+    /// Storing a value that is no pointer needs no call of the collector.
+    pub(super) fn demand_immediate(&mut self, value: &Atom, ty: Ty) {
+        self.demand_of(std::slice::from_ref(value), ty, |inference, ty| inference.is_immediate(ty).then(|| ty.clone()));
+    }
+
+    fn is_immediate(&self, ty: &Type) -> bool {
+        ty.head().is_some_and(|id| {
+            let cases = &self.names[id].cases;
+            matches!(id, TypeId::INT | TypeId::CHAR)
+                || !cases.is_empty() && cases.iter().all(|&case| self.names[case].fields.is_empty())
+        })
+    }
+
+    /// Asks that a top-level definition keeps its type, if others see it or it may be weak.
+    pub(super) fn demand_interface(&mut self, def: &Def) {
+        let (info, lambda) = (&self.names[def.var], def.value.as_lambda());
+        let matters = self.demands.is_some() && (info.exported || lambda.is_none() && !info.temporary);
+        let Some(scheme) = self.schemes[def.var].filter(|_| matters) else { return };
+        let (mut ty, mut wanted) = (scheme.ty, &info.ty);
+        for &param in lambda.iter().flat_map(|lambda| &lambda.params) {
+            let ((_, Node::Built(_, parts)), Type::Arrow(arrow)) = (self.store.view(ty), wanted) else { return };
+            let place = Place::Binder(param);
+            self.demand(Demand { place, ty: self.store.child(parts.start), wanted: arrow.1.clone(), insists: false });
+            (ty, wanted) = (self.store.child(parts.start + 1), &arrow.2);
+        }
+        let place = if lambda.is_some() { Place::Result(def.var) } else { Place::Binder(def.var) };
+        self.demand(Demand { place, ty, wanted: wanted.clone(), insists: false });
+    }
+
+    /// Annotates for the demands from `first` on whose types are about to be generalized, or, at
+    /// the end of the file, are still open.
+    pub(super) fn meet_demands(&mut self, first: usize, is_end: bool) {
+        let Some(mut demands) = self.demands.take_if(|demands| demands.pending.len() > first) else { return };
+        for demand in demands.pending.split_off(first) {
+            match self.lack(demand.ty, &demand.wanted, demand.insists) {
+                Lack::Nothing => {}
+                Lack::ForNow if !is_end => demands.pending.push(demand),
+                Lack::ForNow | Lack::ForGood => {
+                    self.store.level += 1;
+                    let wanted = self.store.import_hint(&demand.wanted);
+                    self.store.level -= 1;
+                    self.store.unify(wanted, demand.ty);
+                    demands.annotations.places.insert(demand.place, demand.wanted);
+                }
+            }
+        }
+        self.demands = Some(demands);
+    }
+
+    fn lack(&mut self, ty: Ty, wanted: &Type, insists: bool) -> Lack {
+        let Some((_, wanted_parts)) = split(wanted) else { return Lack::Nothing };
+        match self.store.view(ty).1 {
+            Node::Free { doubtful: true, .. } if !insists => Lack::Nothing,
+            Node::Free { level, .. } if level > self.store.level => Lack::ForGood,
+            Node::Free { .. } => Lack::ForNow,
+            Node::Built(_, parts) => {
+                let lacks =
+                    parts.zip(wanted_parts).map(|(part, wanted)| self.lack(self.store.child(part), wanted, insists));
+                lacks.max().unwrap_or(Lack::Nothing)
+            }
+            Node::Link(_) | Node::Lost => Lack::Nothing,
+        }
+    }
+}
