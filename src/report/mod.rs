@@ -1,1 +1,3 @@
-//! Views of the record.
+//! Shows the work: the remarks of `--explain`, and the page of `fopt report`.
+
+pub mod explanation;

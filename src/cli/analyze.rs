@@ -1,0 +1,87 @@
+//! `fopt analyze`
+
+use serde::Serialize;
+
+use super::arguments::{Analyze, FindingsFormat};
+use super::console::Console;
+use super::job::rejected;
+use super::{Failure, Status, files};
+use crate::analysis::{effects, values};
+use crate::ir::Program;
+use crate::lower::Purpose;
+use crate::pipeline::{Job, Options, Stage};
+use crate::source::near_miss;
+
+/// An analysis of functions. Those of procedures have their own table.
+pub struct Analysis {
+    pub name: &'static str,
+    pub summary: &'static str,
+    run: fn(&Program, &Job) -> Findings,
+}
+
+struct Findings {
+    text: String,
+    json: String,
+    dot: Option<String>,
+    /// Where the analysis gave up precision.
+    notes: Vec<String>,
+}
+
+pub const ANALYSES: &[Analysis] = &[
+    Analysis { name: "values", summary: "what each variable may hold, as a grammar", run: find_values },
+    Analysis { name: "effects", summary: "what each function may print, change or raise", run: find_effects },
+    Analysis { name: "calls", summary: "which function may call which", run: find_calls },
+];
+
+pub fn command(arguments: &Analyze, console: Console) -> Status {
+    let job = arguments.reading.job(&arguments.file, Options::default())?;
+    let name = arguments.analysis.as_str();
+    let findings = match job.read(Purpose::Optimize).map_err(rejected(&job))? {
+        Stage::Functions(program) => {
+            let analysis = ANALYSES.iter().find(|analysis| analysis.name == name).ok_or_else(|| unknown(name))?;
+            (analysis.run)(&program, &job)
+        }
+        Stage::Procedures(program) => match program {},
+    };
+    findings.notes.iter().for_each(|note| console.message("note", note));
+    let text = match arguments.format {
+        FindingsFormat::Text => findings.text,
+        FindingsFormat::Json => findings.json,
+        FindingsFormat::Dot => findings
+            .dot
+            .ok_or_else(|| Failure::Usage(format!("`{name}` has no graph; use `--format=text` or `json`")))?,
+    };
+    let ending = if text.is_empty() || text.ends_with('\n') { "" } else { "\n" };
+    files::write(arguments.output.as_deref(), (text + ending).as_bytes()).map(|()| 0)
+}
+
+pub fn names() -> impl Iterator<Item = &'static str> {
+    ANALYSES.iter().map(|analysis| analysis.name)
+}
+
+fn unknown(name: &str) -> Failure {
+    Failure::Usage(match near_miss(name, names()) {
+        _ if names().any(|known| known == name) => format!("`{name}` is for the other language; see `fopt passes`"),
+        Some(meant) => format!("there is no analysis `{name}`; did you mean `{meant}`?"),
+        None => format!("there is no analysis `{name}`; `fopt passes` lists them"),
+    })
+}
+
+fn json(findings: &impl Serialize) -> String {
+    serde_json::to_string(findings).expect("findings are plain data")
+}
+
+fn find_values(program: &Program, job: &Job) -> Findings {
+    let grammar = values::Grammar::of(program, &job.source, job.methods.sensitivity);
+    Findings { text: grammar.to_string(), json: json(&grammar), dot: None, notes: grammar.widened }
+}
+
+fn find_effects(program: &Program, job: &Job) -> Findings {
+    let report = effects::Report::of(program, &job.source, job.methods.sensitivity);
+    Findings { text: report.to_string(), json: json(&report), dot: None, notes: report.widened }
+}
+
+fn find_calls(program: &Program, job: &Job) -> Findings {
+    let graph = values::CallGraph::of(program, &job.source, job.methods.sensitivity);
+    Findings { text: graph.to_string(), json: json(&graph), dot: Some(graph.dot()), notes: graph.widened }
+}

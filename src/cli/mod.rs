@@ -1,0 +1,81 @@
+//! The command line: arguments, files and exit statuses.
+
+mod analyze;
+mod arguments;
+mod console;
+mod files;
+mod job;
+mod listing;
+mod optimize;
+mod run;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use self::arguments::{Arguments, Command, Format};
+use self::console::Console;
+use crate::pipeline::with_deep_stack;
+use crate::source::{Diagnostic, Source};
+
+const REJECTED: u8 = 1;
+const WRONG_USAGE: u8 = 2;
+/// What a shell reports for a command that `SIGPIPE` ended.
+const BROKEN_PIPE: u8 = 141;
+
+/// Why a command did not do its work.
+enum Failure {
+    Usage(String),
+    Rejected(Source, Vec<Diagnostic>),
+    /// What was tried, and what the system said.
+    Io(String, io::Error),
+}
+
+/// A command's exit status.
+type Status = Result<u8, Failure>;
+
+/// Does what the process's arguments ask.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let console = Console::new(match &arguments.command {
+        None => arguments.optimize.showing.format,
+        Some(Command::Run(run)) => run.showing.format,
+        Some(_) => Format::Text,
+    });
+    with_deep_stack(|| dispatch(&arguments, console).unwrap_or_else(|failure| explain(failure, console))).into()
+}
+
+fn dispatch(arguments: &Arguments, console: Console) -> Status {
+    match &arguments.command {
+        None => optimize::command(&arguments.optimize, console),
+        Some(Command::Run(arguments)) => run::command(arguments, console),
+        Some(Command::Analyze(arguments)) => analyze::command(arguments, console),
+        Some(Command::Passes) => files::write(None, listing::passes_and_analyses().as_bytes()).map(|()| 0),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut listing::with_known_names(Arguments::command()), "fopt", &mut script);
+            files::write(None, &script).map(|()| 0)
+        }
+    }
+}
+
+/// Tells the user, and gives the exit status.
+fn explain(failure: Failure, console: Console) -> u8 {
+    match failure {
+        Failure::Usage(message) => {
+            console.message("error", &message);
+            WRONG_USAGE
+        }
+        Failure::Rejected(source, errors) => {
+            console.diagnostics(&source, &errors);
+            REJECTED
+        }
+        Failure::Io(_, error) if error.kind() == io::ErrorKind::BrokenPipe => BROKEN_PIPE,
+        Failure::Io(attempt, error) => {
+            let reason = error.to_string();
+            console.message("error", &format!("{attempt}: {}", reason.split(" (os error").next().unwrap_or_default()));
+            REJECTED
+        }
+    }
+}

@@ -1,0 +1,190 @@
+//! The one way through the stages, which the library, the commands and the report all take.
+//!
+//! ```text
+//! .ml  → lower ───────────────────────────────┐
+//! .imp → passes on procedures → translation ──┴→ passes on functions → print or run
+//! ```
+
+mod options;
+pub mod pending;
+mod plan;
+mod running;
+mod stack;
+
+pub use options::{Emit, Options, Semantics};
+pub use plan::{Passes, UnknownPass};
+pub use running::{Ending, Finished};
+pub use stack::with_deep_stack;
+
+use crate::ir::{self, Op, Prim, Program};
+use crate::lower::{self, Purpose};
+use crate::passes::PassContext;
+use crate::record::{Recorder, Rule};
+use crate::source::{Diagnostic, Source};
+use crate::{analysis, print};
+use pending::{self as procedures, Procedures};
+
+/// Why an input was rejected.
+pub type Rejection = Vec<Diagnostic>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    Implementation,
+    Interface,
+    Procedures,
+}
+
+impl Language {
+    /// By the file's extension. Anything else, stdin included, is an implementation.
+    pub fn named(file: &str) -> Language {
+        match file.rsplit_once('.') {
+            Some((_, extension)) if extension.eq_ignore_ascii_case("mli") => Language::Interface,
+            Some((_, extension)) if extension.eq_ignore_ascii_case("imp") => Language::Procedures,
+            _ => Language::Implementation,
+        }
+    }
+}
+
+/// A program on its way through.
+#[derive(Clone)]
+pub enum Stage {
+    Procedures(Procedures),
+    Functions(Program),
+}
+
+impl Stage {
+    /// The program in its own language.
+    pub fn text(&self) -> Vec<u8> {
+        match self {
+            Stage::Procedures(procedures) => procedures::print(procedures).into_bytes(),
+            Stage::Functions(program) => print::program(program),
+        }
+    }
+}
+
+/// The choice of method for the analyses behind the passes.
+#[derive(Clone, Copy, Default)]
+pub struct Methods {
+    pub sensitivity: analysis::values::Sensitivity,
+    pub procedures: procedures::Options,
+}
+
+/// One file, and what to do with it.
+#[derive(Clone)]
+pub struct Job {
+    pub source: Source,
+    pub options: Options,
+    pub methods: Methods,
+    /// The file that says what `source` exports.
+    pub interface: Option<Source>,
+}
+
+/// Is shown the program as it was read, and after each step, with the step's name.
+pub type Watcher<'a> = &'a mut dyn FnMut(&'static str, &Stage);
+
+/// The names of the steps that are not passes.
+pub const READ: &str = "read";
+pub const TRANSLATE: &str = "translate";
+
+const CARRIED: Rule = Rule("carried");
+
+impl Job {
+    pub fn new(source: Source, options: Options) -> Job {
+        Job { source, options, methods: Methods::default(), interface: None }
+    }
+
+    pub fn language(&self) -> Language {
+        Language::named(self.source.name())
+    }
+
+    pub fn lowering(&self, purpose: Purpose) -> lower::Options {
+        lower::Options {
+            purpose,
+            semantics: self.options.semantics.map(ir::Semantics::from),
+            whole_program: self.options.whole_program,
+            interface: self.interface.clone(),
+            opened: self.options.open.clone(),
+            shadowed: self.options.own_modules.clone(),
+        }
+    }
+
+    pub fn read(&self, purpose: Purpose) -> Result<Stage, Rejection> {
+        match self.language() {
+            Language::Procedures => procedures::parse(&self.source).map(Stage::Procedures),
+            _ => lower::read(&self.source, &self.lowering(purpose)).map(Stage::Functions),
+        }
+    }
+
+    /// Reads the file and applies the passes. Procedures are translated, unless they are to be printed as such.
+    pub fn optimize(&self, recorder: &mut Recorder, watch: Watcher) -> Result<Stage, Rejection> {
+        let mut stage = self.read(Purpose::Optimize)?;
+        recorder.enter(READ);
+        if let Stage::Functions(program) = &stage {
+            for (span, what) in &program.carried {
+                recorder.noted(CARRIED, *span, || format!("{what} is kept as written, and may have any effect"));
+            }
+        }
+        watch(READ, &stage);
+        self.apply_to_procedures(&mut stage, recorder, watch);
+        if let Stage::Procedures(procedures) = &stage
+            && self.options.emit != Emit::Imp
+        {
+            stage = Stage::Functions(procedures::translate(procedures)?);
+            watch(TRANSLATE, &stage);
+        }
+        self.apply_to_functions(&mut stage, recorder, watch);
+        Ok(stage)
+    }
+
+    fn apply_to_procedures(&self, stage: &mut Stage, recorder: &mut Recorder, watch: Watcher) {
+        for pass in self.options.passes.on_procedures() {
+            let Stage::Procedures(procedures) = stage else { return };
+            pass.apply(procedures, self.methods.procedures, recorder);
+            watch(pass.name, stage);
+        }
+    }
+
+    fn apply_to_functions(&self, stage: &mut Stage, recorder: &mut Recorder, watch: Watcher) {
+        let (relaxed, sensitivity) = (self.options.relaxed, self.methods.sensitivity);
+        let mut context = PassContext { recorder: std::mem::take(recorder), relaxed, sensitivity };
+        for pass in self.options.passes.on_functions() {
+            let Stage::Functions(program) = stage else { break };
+            pass.apply(program, &mut context);
+            watch(pass.name, stage);
+        }
+        *recorder = context.recorder;
+    }
+
+    /// The result's text, in the form that the options ask for.
+    pub fn emit(&self, stage: Stage) -> Vec<u8> {
+        match stage {
+            Stage::Functions(program) if self.options.emit == Emit::Ocaml && is_lazy(&program) => {
+                print::program(&program)
+            }
+            stage => stage.text(),
+        }
+    }
+
+    /// Whether the user asked for `strict` by name, for a program in which nothing is ever suspended.
+    pub fn asks_for_strict_in_vain(&self, read: &Stage) -> bool {
+        let is_eager = match read {
+            Stage::Procedures(_) => true,
+            Stage::Functions(program) => !is_lazy(program) && !uses_lazy(program),
+        };
+        self.options.passes.names("strict") && is_eager
+    }
+}
+
+fn is_lazy(program: &Program) -> bool {
+    program.names.semantics == ir::Semantics::Lazy
+}
+
+fn uses_lazy(program: &Program) -> bool {
+    let mut found = false;
+    for item in &program.items {
+        item.for_each_term(|term| {
+            term.walk(&mut |term| found |= matches!(term.op, Op::Lazy(_) | Op::Prim(Prim::Force, ..)));
+        });
+    }
+    found
+}
