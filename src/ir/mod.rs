@@ -4,6 +4,7 @@
 //! the bindings. Each variable is bound once in the whole program. One IR serves both semantics:
 //! a variable's [`Mode`] says whether it may hold a suspended computation.
 
+mod build;
 mod constant;
 mod copy;
 pub mod int63;

@@ -244,6 +244,18 @@ impl Names {
         matches!(ctor, Ctor::Data(id) if self[id].is_mutable())
     }
 
+    /// The number of fields, if `ctor` is the only constructor of its type, and immutable.
+    pub fn product_width(&self, ctor: Ctor) -> Option<usize> {
+        match ctor {
+            Ctor::Tuple(width) => Some(width as usize),
+            Ctor::Data(id) => {
+                let is_only_case = self[id].owner.is_some_and(|owner| self[owner].cases.len() == 1);
+                (is_only_case && !self[id].is_mutable()).then_some(self[id].fields.len())
+            }
+            Ctor::Exception(_) => None,
+        }
+    }
+
     pub fn type_of(&self, atom: &Atom) -> Type {
         match atom {
             Atom::Var(var) => self[*var].ty.clone(),

@@ -1,6 +1,6 @@
 //! Traversals, so that a pass spells out only the cases that it cares about.
 
-use super::{Atom, Binding, Continuation, Ctor, Item, Mode, Names, Op, Pattern, Piece, Term, Type, Var};
+use super::{Atom, Binding, Ctor, Item, Names, Op, Pattern, Piece, Term, Type, Var};
 use crate::collections::{OrderedSet, Set};
 
 /// Writes a traversal once, for shared and for mutable references.
@@ -266,24 +266,6 @@ impl Term {
     /// Replaces free variables throughout.
     pub fn substitute(&mut self, mut replacement: impl FnMut(Var) -> Option<Atom>) {
         self.walk_mut(&mut |term| term.op.substitute(&mut replacement));
-    }
-
-    /// Makes each way of returning a value go on with `next` of that value instead.
-    pub fn continue_with(&mut self, names: &mut Names, mut next: impl FnMut(Atom, &mut Names) -> Op) {
-        self.for_each_exit_mut(&mut |exit| match &mut exit.op {
-            Op::Jump(..) => {}
-            Op::Prim(prim, _) if prim.never_returns() => {}
-            Op::Atom(atom) if names.is_evaluated(atom) => exit.op = next(atom.clone(), names),
-            Op::Try(attempt) => {
-                let var = names.temporary("result", Mode::Strict, exit.span);
-                attempt.returned = Some(Continuation { var, body: Term::new(next(var.into(), names), exit.span) });
-            }
-            _ => {
-                let var = names.temporary("result", Mode::Strict, exit.span);
-                let op = std::mem::replace(&mut exit.op, next(var.into(), names));
-                exit.bindings.push(Binding::new(var, Term::new(op, exit.span)));
-            }
-        });
     }
 }
 

@@ -9,14 +9,16 @@
 //! before the inner function, so that must be a few operations that cannot fail.
 
 use super::RAISE_ARITY;
+use super::knowledge::{Function, Known};
 use super::sweep::Sweep;
 use super::wrappers::MAX_PARAMS;
-use crate::ir::{Atom, Binding, Call, Labels, Lambda, Op, Term, Var};
+use crate::ir::{Atom, Binding, Def, Inlining, Labels, Lambda, Op, Term, Var};
 
 /// The most operations that may be repeated on each call.
 const CHEAP_WORK: usize = 12;
 
 /// The parameters of a function that a term returns.
+#[derive(Clone)]
 struct Returned {
     labels: Labels,
     /// The variables whose names the new parameters take.
@@ -30,9 +32,36 @@ impl Sweep<'_> {
             return;
         }
         let Some(returned) = self.returned_function(&lambda.body) else { return };
-        if lambda.params.len() + returned.models.len() > MAX_PARAMS || !self.is_cheap(&lambda.body) {
+        if lambda.params.len() + returned.models.len() > MAX_PARAMS || !self.is_cheap(&lambda.body, &[]) {
             return;
         }
+        self.add_params(lambda, returned);
+    }
+
+    /// Raises the arity of a whole `let rec` at once, which makes its recursive calls partial
+    /// applications. They are delayed too, so they must be pure and end.
+    pub fn raise_arities(&mut self, defs: &mut [Def]) {
+        if self.policy.is_none() {
+            return;
+        }
+        let is_worker = |def: &&mut Def| self.names[def.var].inlining != Inlining::Always;
+        let mut members: Vec<(Var, &mut Lambda)> =
+            defs.iter_mut().filter(is_worker).filter_map(|def| Some((def.var, def.value.as_lambda_mut()?))).collect();
+        let returned: Vec<Returned> = members.iter().filter_map(|(_, lambda)| self.returned_function(&lambda.body)).collect();
+        let Some(first) = returned.first() else { return };
+        let group: Vec<(Var, usize)> = members.iter().map(|(var, lambda)| (*var, lambda.params.len())).collect();
+        let agree = returned.len() == members.len()
+            && returned.iter().all(|other| other.labels.is_none() && other.models.len() == first.models.len());
+        let fits = |lambda: &Lambda| lambda.params.len() + first.models.len() <= MAX_PARAMS && self.is_cheap(&lambda.body, &group);
+        if agree && members.iter().all(|(_, lambda)| fits(lambda)) {
+            for (var, lambda) in &mut members {
+                self.add_params(lambda, first.clone());
+                self.remember(*var, Known::Function(Function::opaque(lambda)));
+            }
+        }
+    }
+
+    fn add_params(&mut self, lambda: &mut Lambda, returned: Returned) {
         self.recorder.count(RAISE_ARITY);
         let inner = self.abstracted(lambda.body.take(), returned);
         lambda.labels = lambda.labels.followed_by(lambda.params.len(), &inner.labels);
@@ -45,7 +74,7 @@ impl Sweep<'_> {
         if self.policy.is_some()
             && (!value.bindings.is_empty() || matches!(value.op, Op::Match(..)))
             && let Some(returned) = self.returned_function(value)
-            && self.is_cheap(value)
+            && self.is_cheap(value, &[])
         {
             self.recorder.count(RAISE_ARITY);
             let lambda = self.abstracted(value.take(), returned);
@@ -65,8 +94,8 @@ impl Sweep<'_> {
         }
         let param = |&model: &Var| self.names.fresh(self.names[model].name.clone(), body.span);
         let params: Vec<Var> = models.iter().map(param).collect();
-        let args = params.iter().map(|&param| param.into()).collect();
-        self.apply_exits(&mut body, &Call { callee: Atom::UNIT, args, labels: labels.clone() });
+        let args: Vec<Atom> = params.iter().map(|&param| param.into()).collect();
+        body.apply_exits(&args, &labels, self.names);
         Lambda { params, labels, body }
     }
 
@@ -89,28 +118,33 @@ impl Sweep<'_> {
         fewest
     }
 
-    /// Whether `term` does little, and nothing that could be observed.
-    fn is_cheap(&self, term: &Term) -> bool {
+    /// Whether `term` does little, and nothing that could be observed. The functions of `group`, with
+    /// their arities, are taken to do as little.
+    fn is_cheap(&self, term: &Term, group: &[(Var, usize)]) -> bool {
         let mut allowance = CHEAP_WORK;
-        self.spend(term, &mut allowance).is_some()
+        self.spend(term, group, &mut allowance).is_some()
     }
 
-    fn spend(&self, term: &Term, allowance: &mut usize) -> Option<()> {
+    fn spend(&self, term: &Term, group: &[(Var, usize)], allowance: &mut usize) -> Option<()> {
         for binding in &term.bindings {
             match binding {
-                Binding::Join(join) => self.spend(&join.body, allowance)?,
-                Binding::Let(def) => self.spend(&def.value, allowance)?,
+                Binding::Join(join) => self.spend(&join.body, group, allowance)?,
+                Binding::Let(def) => self.spend(&def.value, group, allowance)?,
                 Binding::Rec(defs) => defs.iter().try_for_each(|def| def.value.as_lambda().map(drop))?,
             }
         }
         match &term.op {
             Op::Lambda(_) | Op::Jump(..) => Some(()),
-            Op::Call(_) => self.is_value(&term.op).then_some(()),
+            Op::Call(_) if self.is_value(&term.op) => Some(()),
+            Op::Call(call) if !group.contains(&(call.callee.as_var()?, call.args.len())) => None,
             Op::Match(scrutinee, arms) if self.names.is_evaluated(scrutinee) => {
-                *allowance = allowance.checked_sub(1)?;
-                arms.iter().try_for_each(|arm| self.spend(&arm.body, allowance))
+                let before = allowance.checked_sub(1)?;
+                arms.iter().try_for_each(|arm| {
+                    let mut left = before;
+                    self.spend(&arm.body, group, &mut left).map(|()| *allowance = left.min(*allowance))
+                })
             }
-            op @ (Op::Atom(_) | Op::Prim(..) | Op::Construct(..) | Op::Field(..)) => {
+            op @ (Op::Atom(_) | Op::Prim(..) | Op::Construct(..) | Op::Field(..) | Op::Call(_)) => {
                 *allowance = allowance.checked_sub(1)?;
                 let effect = self.effects.of_op(self.names, op);
                 (effect.can_repeat() && effect.can_drop()).then_some(())

@@ -25,7 +25,9 @@ impl Sweep<'_> {
         match &*self.known(&call.callee)? {
             Known::Partial(first) if first.args.iter().chain([&first.callee]).all(|atom| self.can_name(atom)) => {
                 self.recorder.count(MERGE_CALLS);
-                Some(Term::new(Op::Call(extended(first.clone(), call)), span))
+                let mut merged = first.clone();
+ merged.extend(&call.args, &call.labels);
+ Some(Term::new(Op::Call(merged), span))
             }
             Known::Function(function) => {
                 (self.identity(function, call, span)).or_else(|| self.inline(callee, function, call, span, result))
@@ -160,7 +162,7 @@ impl Sweep<'_> {
         };
         self.recorder.count(MERGE_CALLS);
         let mut merged = value.take();
-        self.apply_exits(&mut merged, &outer);
+        merged.apply_exits(&outer.args, &outer.labels, self.names);
         merged.span = merged.span.or(span);
         match ahead.bindings.last_mut() {
             Some(Binding::Let(next)) => next.value = merged,
@@ -168,20 +170,4 @@ impl Sweep<'_> {
         }
         true
     }
-
-    /// Applies each function that `term` returns to the arguments of `outer`.
-    pub fn apply_exits(&mut self, term: &mut Term, outer: &Call) {
-        if let Some(Op::Call(inner)) = term.as_op() {
-            term.op = Op::Call(extended(inner.clone(), outer));
-        } else {
-            term.continue_with(self.names, |callee, _| Op::Call(Call { callee, ..outer.clone() }));
-        }
-    }
-}
-
-/// `first`, followed by the arguments of `second`.
-fn extended(mut first: Call, second: &Call) -> Call {
-    first.labels = first.labels.followed_by(first.args.len(), &second.labels);
-    first.args.extend_from_slice(&second.args);
-    first
 }

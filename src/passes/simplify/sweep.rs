@@ -321,6 +321,7 @@ impl Sweep<'_> {
                 None => {}
             }
         }
+        self.raise_arities(&mut defs);
         self.unwrap_results(&mut defs);
         defs
     }

@@ -12,7 +12,7 @@ use super::UNWRAP_RESULT;
 use super::knowledge::Known;
 use super::sweep::Sweep;
 use crate::collections::Map;
-use crate::ir::{Atom, Binding, Ctor, Def, Inlining, Mode, Names, Op, Term, Var};
+use crate::ir::{Atom, Binding, Call, Ctor, Def, Inlining, Lambda, Mode, Names, Op, Semantics, Term, Type, Var};
 
 /// On amd64, OCaml 4.13 makes no tail call with more than ten arguments, the closure included.
 pub const MAX_PARAMS: usize = 9;
@@ -46,66 +46,84 @@ impl Sweep<'_> {
     }
 
     pub fn unwrap_results(&mut self, defs: &mut Vec<Def>) {
-        if self.policy.is_none() {
-            return;
+        let Some(ctor) = self.policy.and_then(|_| defs.iter().find_map(|def| self.wrapping_ctor(def))) else { return };
+        let may_split = |def: &&Def| self.names[def.var].inlining == Inlining::Auto;
+        let functions = || defs.iter().filter(may_split).filter_map(|def| Some((def.var, def.value.as_lambda()?)));
+        let mut arities: Map<Var, usize> = functions().map(|(var, lambda)| (var, lambda.params.len())).collect();
+        // A tail call stays one only if its callee is split as well.
+        while let Some((var, _)) =
+            functions().find(|(var, lambda)| arities.contains_key(var) && !self.can_unwrap(lambda, ctor, &arities))
+        {
+            arities.remove(&var);
         }
-        for index in 0..defs.len() {
-            if let Some(ctor) = self.wrapping_ctor(&defs[index]) {
-                let worker = self.split(&mut defs[index], ctor);
-                defs.extend(worker);
-            }
+        let mut workers = Map::default();
+        for def in defs.iter().filter(|def| arities.contains_key(&def.var)) {
+            let worker = self.names.fresh_like(def.var);
+            self.names[worker].name = format!("{}_fn", self.names.identifier(def.var)).into();
+            self.names[worker].ty = Type::Unknown;
+            workers.insert(def.var, worker);
         }
+        let split: Vec<Def> = defs.iter_mut().filter_map(|def| self.split(def, ctor, &workers)).collect();
+        defs.extend(split);
     }
 
-    /// The constructor, if every result of the function is that constructor around a known function.
+    /// The only constructor of its type, if the function returns it around a known function.
     fn wrapping_ctor(&self, def: &Def) -> Option<Ctor> {
         let lambda = def.value.as_lambda().filter(|_| self.names[def.var].inlining == Inlining::Auto)?;
-        let (mut found, mut all) = (None, true);
-        lambda.body.for_each_exit(&mut |exit| match self.wrapped_function(&exit.op) {
-            Some((ctor, _)) => all &= *found.get_or_insert(ctor) == ctor,
-            None => all &= matches!(&exit.op, Op::Jump(..)),
+        let mut found = None;
+        lambda.body.for_each_exit(&mut |exit| {
+            if let Op::Construct(ctor, fields) = &exit.op
+                && self.names.product_width(*ctor) == Some(1)
+                && self.missing_params(&fields[0], 0).is_some()
+            {
+                found = Some(*ctor);
+            }
         });
-        found.filter(|&ctor| all && !self.names.is_mutable(ctor) && lambda.labels.is_none())
+        found
     }
 
-    fn wrapped_function(&self, op: &Op) -> Option<(Ctor, Atom)> {
-        let wrapped = |ctor: &Ctor, fields: &[Atom]| match fields {
-            [field] if self.missing_params(field, 0).is_some() && self.can_name(field) => Some((*ctor, field.clone())),
-            _ => None,
-        };
-        match op {
-            Op::Construct(ctor @ Ctor::Data(_), fields) => wrapped(ctor, fields),
-            Op::Atom(atom) => match &*self.known(atom)? {
-                Known::Built(ctor @ Ctor::Data(_), fields) => wrapped(ctor, fields),
-                _ => None,
-            },
-            _ => None,
-        }
+    /// Whether the function surely returns `ctor`, and makes no tail call but to `group`.
+    fn can_unwrap(&self, lambda: &Lambda, ctor: Ctor, group: &Map<Var, usize>) -> bool {
+        let (mut is_sure, mut is_possible) = (false, lambda.labels.is_none());
+        lambda.body.for_each_exit(&mut |exit| match &exit.op {
+            Op::Construct(built, fields) if *built == ctor && self.names.is_evaluated(&fields[0]) => is_sure = true,
+            // The worker evaluates the field, which only a lazy program may have left suspended.
+            Op::Atom(atom) if self.names.semantics == Semantics::Eager => {
+                is_sure |= matches!(self.known(atom).as_deref(), Some(Known::Built(built, _)) if *built == ctor);
+            }
+            Op::Call(call) if call.callee.as_var().and_then(|callee| group.get(&callee)) == Some(&call.args.len()) => {}
+            Op::Jump(..) => {}
+            Op::Prim(prim, _) if prim.never_returns() => {}
+            _ => is_possible = false,
+        });
+        is_sure && is_possible
     }
 
     /// Leaves a wrapper in `def`, and returns its worker.
-    fn split(&mut self, def: &mut Def, ctor: Ctor) -> Option<Def> {
-        let span = def.value.span;
+    fn split(&mut self, def: &mut Def, ctor: Ctor, workers: &Map<Var, Var>) -> Option<Def> {
+        let (worker, span) = (*workers.get(&def.var)?, def.value.span);
         let mut value = def.value.take();
         let lambda = value.as_lambda_mut()?;
-        lambda.body.for_each_exit_mut(&mut |exit| {
-            if let Some((_, function)) = self.wrapped_function(&exit.op) {
-                exit.op = Op::Atom(function);
+        lambda.body.for_each_exit_mut(&mut |exit| match &mut exit.op {
+            Op::Construct(_, fields) => exit.op = Op::Atom(fields.remove(0)),
+            Op::Call(Call { callee: Atom::Var(callee), .. }) => *callee = workers[callee],
+            Op::Atom(whole) => {
+                let field = self.names.fresh("f", span);
+                let unwrapped = Term::atom(field, span).unpacking(whole.clone(), ctor, vec![field], self.names);
+                *exit = unwrapped.after(std::mem::take(&mut exit.bindings));
             }
+            _ => {}
         });
         let name = self.names[def.var].name.clone();
         self.recorder.made(UNWRAP_RESULT, self.names[def.var].span, || {
             format!("`{name}` returns a function in a constructor; its callers now call that function directly")
         });
-        let worker = self.names.fresh_strict(format!("{}_fn", self.names.identifier(def.var)), span);
         let params: Vec<Var> = lambda.params.iter().map(|&param| self.names.fresh_like(param)).collect();
         let function = self.names.temporary("f", Mode::Strict, span);
         let call = Term::call(worker, params.iter().map(|&param| param.into()).collect(), span);
-        let body =
-            Term::new(Op::Construct(ctor, vec![function.into()]), span).after(vec![Binding::new(function, call)]);
+        let body = Term::new(Op::Construct(ctor, vec![function.into()]), span).after(vec![Binding::new(function, call)]);
         def.value = Term::lambda(params, body, span);
         self.names[def.var].inlining = Inlining::Always;
-        self.names[worker].polymorphic = self.names[def.var].polymorphic;
         Some(Def { var: worker, value })
     }
 }

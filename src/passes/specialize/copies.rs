@@ -2,7 +2,7 @@
 
 use super::template::{Member, Template};
 use crate::collections::OrderedMap;
-use crate::ir::{Atom, Binding, Call, Def, Labels, Names, Op, Renaming, Term, Type, Var};
+use crate::ir::{Atom, Binding, Call, Def, Labels, Mode, Names, Op, Renaming, Term, Type, Var};
 use crate::source::Span;
 
 /// Swapping static arguments around gives more copies of one group; past this many, calls stay.
@@ -16,6 +16,8 @@ pub struct Request {
     pub fixed: Vec<Option<Atom>>,
     /// The types of the arguments, if the copy is made for them.
     pub types: Vec<Type>,
+    /// How many arguments for the function that it returns become parameters of the copy.
+    pub extra: usize,
 }
 
 impl Request {
@@ -36,7 +38,7 @@ impl Request {
     }
 
     fn fixes_all(&self) -> bool {
-        self.fixed.iter().all(Option::is_some)
+        self.extra == 0 && self.fixed.iter().all(Option::is_some)
     }
 }
 
@@ -87,7 +89,8 @@ impl Group<'_> {
 
     fn copy(&mut self, request: &Request) -> Term {
         let template = self.template;
-        let lambda = &template.member(request.function).expect("a request names a member of its template").lambda;
+        let member = template.member(request.function).expect("a request names a member of its template");
+        let lambda = &member.lambda;
         let (mut renaming, mut params) = (Renaming::at(self.site), Vec::new());
         for (&param, value) in lambda.params.iter().zip(&request.fixed) {
             match value {
@@ -96,11 +99,16 @@ impl Group<'_> {
             }
         }
         if request.fixes_all() {
-            let unit = self.names.temporary("unit", crate::ir::Mode::Strict, self.site);
+            let unit = self.names.temporary("unit", Mode::Strict, self.site);
             self.names[unit].ty = Type::UNIT;
             params.push(unit);
         }
         let mut body = renaming.copy(&lambda.body, self.names);
+        let extra: Vec<Var> = member.returns[..request.extra].iter().map(|&model| self.names.fresh(self.names[model].name.clone(), self.site)).collect();
+        if !extra.is_empty() {
+            body.apply_exits(&extra.iter().map(|&param| param.into()).collect::<Vec<_>>(), &Labels::NONE, self.names);
+            params.extend(extra);
+        }
         body.walk_mut(&mut |term| {
             if let Some(folded) = self.fold(&term.op, request) {
                 term.op = folded;
@@ -117,7 +125,7 @@ impl Group<'_> {
             call.args.get(index).filter(|arg| uses.is_some() && self.values.contains(arg)).cloned()
         };
         let fixed: Vec<Option<Atom>> = member.static_params.iter().enumerate().map(fixed).collect();
-        let request = Request { function: member.var, fixed, types: within.types.clone() };
+        let request = Request { function: member.var, fixed, types: within.types.clone(), extra: member.extra_args(call) };
         if self.copies.len() >= MOST_COPIES && !self.copies.contains_key(&request) {
             return None;
         }

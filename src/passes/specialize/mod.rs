@@ -6,8 +6,10 @@
 //! ```
 //!
 //! Sound because a static argument is a value: copying it repeats no work and no effect. A function
-//! that compares is also copied for the types of its arguments, so that `ocamlopt` compares in line.
+//! that compares is also copied for the types of its arguments, so that `ocamlopt` compares in line;
+//! and one that returns a function is copied for the calls that go on to apply that.
 
+mod comparisons;
 mod copies;
 mod sites;
 mod template;
@@ -19,6 +21,7 @@ use crate::ir::Program;
 
 crate::record::rules! {
     SPECIALIZE = "specialize",
+    EXPAND_COMPARISON = "expand-comparison",
     SHARE_COPY = "share-specialization",
 }
 
@@ -32,6 +35,7 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
     for _ in 0..MOST_ROUNDS {
         let before = context.recorder.total();
         sites::specialize(program, &mut context.recorder);
+        comparisons::expand(program, &mut context.recorder);
         if context.recorder.total() == before {
             break;
         }

@@ -166,11 +166,9 @@ impl Sites<'_> {
         let fixed: Vec<Option<Atom>> =
             member.static_params.iter().enumerate().map(|param| fixed(param).cloned()).collect();
         let types = self.helpful_types(call, member, template);
-        (fixed.iter().any(Option::is_some) || !types.is_empty()).then_some(Request {
-            function: member.var,
-            fixed,
-            types,
-        })
+        let extra = member.extra_args(call);
+        let gains = fixed.iter().any(Option::is_some) || !types.is_empty() || extra > 0;
+        gains.then_some(Request { function: member.var, fixed, types, extra })
     }
 
     fn is_worth_fixing(&self, arg: &Atom, uses: &Uses, member: &Member, template: &Template) -> bool {
@@ -199,7 +197,7 @@ impl Sites<'_> {
     fn afford(&mut self, request: &Request, template: &Template, span: Span) -> Option<()> {
         let name = self.names[request.function].name.clone();
         let value = request.fixed.iter().flatten().find_map(Atom::as_var);
-        if value.is_none() && request.types.is_empty() {
+        if value.is_none() && request.types.is_empty() && request.extra == 0 {
             let copies = self.constant_copies.entry(request.function).or_default();
             *copies = Some(*copies + 1).filter(|&copies| copies <= MOST_FOR_CONSTANTS)?;
         }
@@ -218,6 +216,7 @@ impl Sites<'_> {
         self.recorder.made(SPECIALIZE, span, || match value.map(|var| &self.names[var]) {
             Some(value) if value.temporary => format!("specialized `{name}` to the function given here"),
             Some(value) => format!("specialized `{name}` to `{}`", value.name),
+            None if request.extra > 0 => format!("specialized `{name}` to calls that apply its result at once"),
             None if request.types.is_empty() => format!("specialized `{name}` to its constant argument"),
             None => format!("specialized `{name}` to the type that it compares here"),
         });

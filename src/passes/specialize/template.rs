@@ -3,7 +3,8 @@
 use crate::analysis::occurrences::{Occurrences, Uses};
 use crate::analysis::recursion::{for_each_call_of, holds_group, is_loop};
 use crate::collections::Set;
-use crate::ir::{Binding, Def, Inlining, Lambda, ModuleId, Names, Reach, Semantics, Var};
+use crate::passes::simplify::MAX_PARAMS;
+use crate::ir::{Atom, Binding, Call, Op, Def, Inlining, Lambda, ModuleId, Names, Reach, Semantics, Var};
 
 /// No group of functions larger than this is copied.
 const LARGEST: usize = 400;
@@ -22,6 +23,17 @@ pub struct Member {
     pub lambda: Lambda,
     /// How each parameter is used, if every recursive call passes it on unchanged.
     pub static_params: Vec<Option<Uses>>,
+    /// The parameters of a function that it returns, if a copy could take those too.
+    pub returns: Vec<Var>,
+}
+
+impl Member {
+    /// How many of the call's arguments go to the function that this one returns.
+    pub fn extra_args(&self, call: &Call) -> usize {
+        let arity = self.lambda.params.len();
+        let extra = call.args.len().min(MAX_PARAMS).saturating_sub(arity).min(self.returns.len());
+        if call.labels.is_none() { extra } else { 0 }
+    }
 }
 
 impl Template {
@@ -40,7 +52,8 @@ impl Template {
         let compares_generically = defs.iter().any(|def| def.value.compares_generically(names));
         let uses = |param: &Var| Some(scratch.of(*param)).filter(|uses| uses.count > 0 && !varying.contains(param));
         let mut static_uses = lambdas.iter().flat_map(|(_, lambda)| &lambda.params).filter_map(uses);
-        if !compares_generically && !static_uses.any(|uses| is_recursive || may_call(&uses)) {
+        let returns_function = lambdas.iter().any(|(_, lambda)| !returned_params(lambda, &lambdas).is_empty());
+        if !compares_generically && !returns_function && !static_uses.any(|uses| is_recursive || may_call(&uses)) {
             return None;
         }
         let meet = |reach: Reach, def: &Def| reach.meet(Reach::of(&def.value, names), names);
@@ -48,6 +61,7 @@ impl Template {
             var,
             lambda: lambda.clone(),
             static_params: lambda.params.iter().map(uses).collect(),
+            returns: returned_params(lambda, &lambdas).to_vec(),
         };
         Some(Template {
             members: lambdas.iter().map(member).collect(),
@@ -75,13 +89,32 @@ fn may_copy(def: &Def, binding: &Binding, names: &Names) -> bool {
     names[def.var].inlining != Inlining::Never && !(must_stay_flat && takes_stack())
 }
 
+/// The parameters of a function that `lambda` returns. None if it keeps the result of a recursive
+/// call for later, since that call could not be folded into a call of the copy.
+fn returned_params<'a>(lambda: &'a Lambda, group: &[(Var, &Lambda)]) -> &'a [Var] {
+    let (mut params, mut tail_calls): (&[Var], usize) = (&[], 0);
+    let is_unapplied = |op: &Op| {
+        let Op::Call(call) = op else { return false };
+        group.iter().any(|(var, callee)| call.callee == (*var).into() && call.args.len() <= callee.params.len())
+    };
+    lambda.body.for_each_exit(&mut |exit| match &exit.op {
+        Op::Lambda(inner) if inner.labels.is_none() => params = &inner.params,
+        op => tail_calls += usize::from(is_unapplied(op)),
+    });
+    let mut unapplied = 0;
+    if !params.is_empty() {
+        lambda.body.walk(&mut |term| unapplied += usize::from(is_unapplied(&term.op)));
+    }
+    if unapplied == tail_calls { params } else { &[] }
+}
+
 /// The parameters that some call within the group gives anything but an unchanging parameter.
 fn varying_params(group: &[(Var, &Lambda)]) -> Set<Var> {
     let mut passed: Vec<(Var, Option<Var>)> = Vec::new();
     for (callee, target) in group {
         for (_, caller) in group {
             for_each_call_of(*callee, &caller.body, |args| {
-                let own_param = |arg: &crate::ir::Atom| arg.as_var().filter(|var| caller.params.contains(var));
+                let own_param = |arg: &Atom| arg.as_var().filter(|var| caller.params.contains(var));
                 passed.extend(target.params.iter().copied().zip(args.iter().map(own_param)));
             });
         }

@@ -4,7 +4,6 @@
 //! one alone would only move the allocation. So all that a new value reaches are assumed unboxed, and
 //! those are struck out where the whole would have to be built again on every turn.
 
-use super::product_width;
 use crate::collections::{Map, OrderedMap, Set};
 use crate::ir::{Atom, Binding, Ctor, Inlining, ModuleId, Names, Op, Pattern, Prim, Program, Reach, Term, Var};
 use crate::passes::simplify::MAX_PARAMS;
@@ -98,7 +97,7 @@ impl Survey<'_> {
                     self.inside.insert(def.var);
                 }
                 Op::Construct(ctor, _)
-                    if product_width(*ctor, self.names).is_some() && !self.names.is_lazy(def.var) =>
+                    if self.names.product_width(*ctor).is_some() && !self.names.is_lazy(def.var) =>
                 {
                     self.found.built.insert(def.var);
                     self.found.shapes.insert(def.var, *ctor);
@@ -146,7 +145,7 @@ impl Survey<'_> {
     }
 
     fn inspect(&mut self, atom: &Atom, ctor: Ctor) {
-        if let (Some(var), Some(_)) = (atom.as_var(), product_width(ctor, self.names)) {
+        if let (Some(var), Some(_)) = (atom.as_var(), self.names.product_width(ctor)) {
             self.found.shapes.insert(var, ctor);
         }
     }
@@ -218,7 +217,7 @@ impl Found {
                 let Some(&ctor) = self.shapes.get(&param) else { continue };
                 let can_build = Reach::of_op(&Op::Construct(ctor, Vec::new()), names).includes(function.module, names);
                 if let Some(left) =
-                    product_width(ctor, names).and_then(|width| (room + 1).checked_sub(width)).filter(|_| can_build)
+                    names.product_width(ctor).and_then(|width| (room + 1).checked_sub(width)).filter(|_| can_build)
                 {
                     room = left;
                     allowed.insert(param);

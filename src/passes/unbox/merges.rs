@@ -4,7 +4,6 @@
 //!     let p = if c then (a, b) else q in e   ⇒   join next p = e in if c then next (a, b) else next q
 //! ```
 
-use super::product_width;
 use crate::analysis::occurrences::Occurrences;
 use crate::ir::{Binding, Def, Join, Mode, Names, Op, Program, Term};
 
@@ -43,7 +42,7 @@ fn is_merge(def: &Def, occurrences: &Occurrences, names: &Names) -> bool {
     }
     let mut builds = false;
     def.value.for_each_exit(&mut |exit| {
-        builds |= matches!(exit.op, Op::Construct(ctor, _) if product_width(ctor, names).is_some());
+        builds |= matches!(exit.op, Op::Construct(ctor, _) if names.product_width(ctor).is_some());
     });
     builds
 }

@@ -13,7 +13,7 @@ mod merges;
 mod rewrite;
 
 use super::{PassContext, float, simplify};
-use crate::ir::{Ctor, DataKind, Names, Program};
+use crate::ir::Program;
 
 crate::record::rules! {
     UNBOX = "unbox-argument",
@@ -33,18 +33,5 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
         rewrite::unbox(program, &chosen, &mut context.recorder);
         simplify::tidy(program, context);
         float::sink(program, context);
-    }
-}
-
-/// The number of fields, if `ctor` is the only constructor of its type and immutable.
-fn product_width(ctor: Ctor, names: &Names) -> Option<usize> {
-    match ctor {
-        Ctor::Tuple(width) => Some(width as usize),
-        Ctor::Data(id) => {
-            let data = &names[id];
-            let is_only_case = data.owner.is_some_and(|owner| names[owner].cases.len() == 1);
-            (is_only_case && !data.is_mutable() && data.kind != DataKind::Tag).then_some(data.fields.len())
-        }
-        Ctor::Exception(_) => None,
     }
 }

@@ -3,10 +3,10 @@
 //! A function leaves a wrapper under its old name, which the simplifier inlines into its callers.
 
 use super::choose::Chosen;
-use super::{UNBOX, product_width};
+use super::UNBOX;
 use crate::collections::Map;
 use crate::ir::{
-    Arm, Atom, Binding, Ctor, DataKind, Def, Inlining, Item, ItemKind, Labels, Lambda, Names, Op, Pattern, Program,
+    Atom, Binding, Ctor, Def, Inlining, Item, ItemKind, Labels, Lambda, Names, Op, Program,
     Term, Type, Var,
 };
 use crate::passes::simplify::privatize;
@@ -123,7 +123,7 @@ impl Unboxer<'_> {
     }
 
     fn field_vars(&mut self, ctor: Ctor, whole: Var) -> Vec<Var> {
-        let width = product_width(ctor, self.names).unwrap_or(0);
+        let width = self.names.product_width(ctor).unwrap_or(0);
         let field = |index: usize| {
             let (name, ty) = match ctor {
                 Ctor::Data(id) => {
@@ -168,13 +168,7 @@ impl Unboxer<'_> {
             atoms.extend(fields.iter().map(|&field| Atom::from(field)));
             opened.push((arg.clone(), ctor, fields));
         }
-        opened.into_iter().rfold(Term::new(finish(atoms), span), |body, (whole, ctor, fields)| match ctor {
-            Ctor::Data(id) if self.names[id].kind == DataKind::Record => {
-                fields.iter().for_each(|&field| self.names[field].temporary = true);
-                let read = |(index, field)| Binding::new(field, Term::new(Op::Field(id, index, whole.clone()), span));
-                body.after(fields.into_iter().enumerate().map(read).collect())
-            }
-            _ => Term::new(Op::Match(whole, vec![Arm { pattern: Pattern::Ctor(ctor, fields), body }]), span),
-        })
+        let unpack = |body: Term, (whole, ctor, fields)| body.unpacking(whole, ctor, fields, self.names);
+        opened.into_iter().rfold(Term::new(finish(atoms), span), unpack)
     }
 }

@@ -1,0 +1,86 @@
+//! Spells out the comparison of small tuples and records whose fields are of known types.
+//!
+//! ```text
+//!     (p : int * int) = q   ⇒   let (a, b) = p and (c, d) = q in a = c && b = d
+//! ```
+//!
+//! `ocamlopt` would call its generic routine in C, which takes many times as long.
+
+use super::EXPAND_COMPARISON;
+use crate::ir::{Atom, Binding, Const, Ctor, DataKind, Mode, ModuleId, Names, Op, Prim, Program, Reach, Term, Type, Var};
+use crate::record::Recorder;
+use crate::source::Span;
+
+const MOST_FIELDS: usize = 4;
+
+pub fn expand(program: &mut Program, recorder: &mut Recorder) {
+    let names = &mut program.names;
+    for item in &mut program.items {
+        let module = item.module;
+        item.for_each_term_mut(|outer| {
+            outer.walk_mut(&mut |term| {
+                if let Some(expansion) = expanded(&term.op, term.span, module, names) {
+                    recorder.made(EXPAND_COMPARISON, term.span, || "this now compares field by field, in line".to_owned());
+                    *term = expansion.after(std::mem::take(&mut term.bindings));
+                }
+            });
+        });
+    }
+}
+
+fn expanded(op: &Op, span: Span, module: ModuleId, names: &mut Names) -> Option<Term> {
+    let Op::Prim(prim, operands) = op else { return None };
+    let [left, right] = operands.as_slice() else { return None };
+    let (ctor, types) = [left, right].into_iter().filter(|_| prim.is_comparison()).find_map(|atom| layout(atom, names))?;
+    // `nan` stops an ordering test where it would not stop a chain of them.
+    let meets_nan = types.contains(&Type::FLOAT) && !matches!(prim, Prim::Equal | Prim::NotEqual | Prim::Compare);
+    if meets_nan || !Reach::of_op(&Op::Construct(ctor, Vec::new()), names).includes(module, names) {
+        return None;
+    }
+    let mut fields_of = |whole: &Atom| -> Vec<Var> {
+        let stem = whole.as_var().map_or("x", |var| names.identifier(var)).to_owned();
+        let field = |(index, ty): (usize, &Type)| {
+            let var = names.fresh(format!("{stem}{}", index + 1), span);
+            names[var].ty = ty.clone();
+            var
+        };
+        types.iter().enumerate().map(field).collect()
+    };
+    let (lefts, rights) = (fields_of(left), fields_of(right));
+    let body = field_by_field(*prim, &lefts, &rights, span, names);
+    Some(body.unpacking(right.clone(), ctor, rights, names).unpacking(left.clone(), ctor, lefts, names))
+}
+
+/// The constructor and field types of a small, immutable tuple or record of scalars.
+fn layout(atom: &Atom, names: &Names) -> Option<(Ctor, Vec<Type>)> {
+    let (ctor, types) = match &names[atom.as_var()?].ty {
+        Type::Tuple(types) => (Ctor::Tuple(types.len() as u32), types.to_vec()),
+        Type::Apply(id, _) => {
+            let [record] = names[*id].cases[..] else { return None };
+            let data = Some(&names[record]).filter(|data| data.kind == DataKind::Record && !data.is_mutable())?;
+            (Ctor::Data(record), data.fields.iter().map(|field| field.ty.clone()).collect())
+        }
+        _ => return None,
+    };
+    (types.len() <= MOST_FIELDS && types.iter().all(Type::is_scalar)).then_some((ctor, types))
+}
+
+/// The first pair of fields that differ decides.
+fn field_by_field(prim: Prim, lefts: &[Var], rights: &[Var], span: Span, names: &mut Names) -> Term {
+    let on_first = |prim| Term::new(Op::Prim(prim, vec![lefts[0].into(), rights[0].into()]), span);
+    if lefts.len() == 1 {
+        return on_first(prim);
+    }
+    let rest = field_by_field(prim, &lefts[1..], &rights[1..], span, names);
+    let test = names.temporary("same", Mode::Strict, span);
+    let (same, decided) = match prim {
+        Prim::Equal | Prim::NotEqual => (on_first(Prim::Equal), Term::atom(Const::bool(prim == Prim::NotEqual), span)),
+        Prim::Compare if names[lefts[0]].ty == Type::FLOAT => {
+            let order = names.temporary("order", Mode::Strict, span);
+            let is_zero = Term::new(Op::Prim(Prim::Equal, vec![order.into(), Atom::int(0)]), span);
+            (is_zero.after(vec![Binding::new(order, on_first(prim))]), on_first(prim))
+        }
+        _ => (on_first(Prim::Equal), on_first(prim)),
+    };
+    Term::branch(test.into(), rest, decided, span).after(vec![Binding::new(test, same)])
+}
