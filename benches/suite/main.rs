@@ -6,7 +6,6 @@ mod compilers;
 mod lazy;
 mod measure;
 mod own_cost;
-mod procedures;
 mod speed;
 
 use std::path::Path;
@@ -14,13 +13,12 @@ use std::process::ExitCode;
 
 type Section = fn(&Path);
 
-const SECTIONS: [(&str, Section); 6] = [
+const SECTIONS: [(&str, Section); 5] = [
     ("speed", speed::beside_peers),
     ("passes", speed::without_each_pass),
     ("lazy", lazy::beside_ghc),
     ("optimizer", own_cost::optimizer),
     ("interpreter", own_cost::interpreter),
-    ("procedures", procedures::report),
 ];
 
 fn main() -> ExitCode {

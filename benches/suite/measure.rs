@@ -25,10 +25,12 @@ pub struct Cost {
 pub fn samples(folder: &str) -> Vec<Sample> {
     let folder = std::env::var_os("FOPT_BENCH_DIR")
         .map_or_else(|| Path::new(env!("CARGO_MANIFEST_DIR")).join("samples").join(folder), PathBuf::from);
-    let mut paths: Vec<PathBuf> = fs::read_dir(folder).expect("a folder").map(|entry| entry.expect("an entry").path()).collect();
+    let mut paths: Vec<PathBuf> =
+        fs::read_dir(folder).expect("a folder").map(|entry| entry.expect("an entry").path()).collect();
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "ml"));
     paths.sort();
-    let sample = |path: PathBuf| Sample { name: path.file_stem().expect("a name").to_string_lossy().into_owned(), path };
+    let sample =
+        |path: PathBuf| Sample { name: path.file_stem().expect("a name").to_string_lossy().into_owned(), path };
     paths.into_iter().map(sample).collect()
 }
 

@@ -50,7 +50,8 @@ pub fn interpreter(fopt: &Path) {
     let mut table = Ratios::default();
     for sample in samples("bench") {
         let bytecode = Built::as_written(&sample, &["ocamlc"]);
-        let size: u64 = fs::read_to_string(sample.path.with_extension("in")).expect("an input").trim().parse().expect("a size");
+        let size: u64 =
+            fs::read_to_string(sample.path.with_extension("in")).expect("an input").trim().parse().expect("a size");
         let input = bytecode.file("input");
         fs::write(&input, format!("{}\n", size.div_ceil(INPUT_DIVISOR))).expect("a scratch file");
         let on_input = |command: &mut Command| run(command.stdin(fs::File::open(&input).expect("the input")));

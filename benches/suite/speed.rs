@@ -37,7 +37,11 @@ pub fn without_each_pass(fopt: &Path) {
             let rest: Vec<&str> = all.iter().filter(|name| name != left_out).map(String::as_str).collect();
             let partial = Built::optimized(fopt, &sample, &rest.join(","));
             let source = |built: &Built| std::fs::read(built.file("main.ml")).expect("the result");
-            let times = if source(&partial) == source(&whole) { vec![1., 1.] } else { sample.race(&mut [whole.command(), partial.command()]) };
+            let times = if source(&partial) == source(&whole) {
+                vec![1., 1.]
+            } else {
+                sample.race(&mut [whole.command(), partial.command()])
+            };
             slowdowns.push(times[1] / times[0]);
         }
     }

@@ -14,6 +14,7 @@ mod sink;
 use super::{PassContext, simplify};
 use crate::analysis::effects::Effects;
 use crate::analysis::types;
+use crate::analysis::types;
 use crate::ir::Program;
 
 crate::record::rules! {

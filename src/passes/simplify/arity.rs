@@ -47,12 +47,15 @@ impl Sweep<'_> {
         let is_worker = |def: &&mut Def| self.names[def.var].inlining != Inlining::Always;
         let mut members: Vec<(Var, &mut Lambda)> =
             defs.iter_mut().filter(is_worker).filter_map(|def| Some((def.var, def.value.as_lambda_mut()?))).collect();
-        let returned: Vec<Returned> = members.iter().filter_map(|(_, lambda)| self.returned_function(&lambda.body)).collect();
+        let returned: Vec<Returned> =
+            members.iter().filter_map(|(_, lambda)| self.returned_function(&lambda.body)).collect();
         let Some(first) = returned.first() else { return };
         let group: Vec<(Var, usize)> = members.iter().map(|(var, lambda)| (*var, lambda.params.len())).collect();
         let agree = returned.len() == members.len()
             && returned.iter().all(|other| other.labels.is_none() && other.models.len() == first.models.len());
-        let fits = |lambda: &Lambda| lambda.params.len() + first.models.len() <= MAX_PARAMS && self.is_cheap(&lambda.body, &group);
+        let fits = |lambda: &Lambda| {
+            lambda.params.len() + first.models.len() <= MAX_PARAMS && self.is_cheap(&lambda.body, &group)
+        };
         if agree && members.iter().all(|(_, lambda)| fits(lambda)) {
             for (var, lambda) in &mut members {
                 self.add_params(lambda, first.clone());

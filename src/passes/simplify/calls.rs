@@ -26,8 +26,8 @@ impl Sweep<'_> {
             Known::Partial(first) if first.args.iter().chain([&first.callee]).all(|atom| self.can_name(atom)) => {
                 self.recorder.count(MERGE_CALLS);
                 let mut merged = first.clone();
- merged.extend(&call.args, &call.labels);
- Some(Term::new(Op::Call(merged), span))
+                merged.extend(&call.args, &call.labels);
+                Some(Term::new(Op::Call(merged), span))
             }
             Known::Function(function) => {
                 (self.identity(function, call, span)).or_else(|| self.inline(callee, function, call, span, result))

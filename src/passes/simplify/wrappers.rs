@@ -121,7 +121,8 @@ impl Sweep<'_> {
         let params: Vec<Var> = lambda.params.iter().map(|&param| self.names.fresh_like(param)).collect();
         let function = self.names.temporary("f", Mode::Strict, span);
         let call = Term::call(worker, params.iter().map(|&param| param.into()).collect(), span);
-        let body = Term::new(Op::Construct(ctor, vec![function.into()]), span).after(vec![Binding::new(function, call)]);
+        let body =
+            Term::new(Op::Construct(ctor, vec![function.into()]), span).after(vec![Binding::new(function, call)]);
         def.value = Term::lambda(params, body, span);
         self.names[def.var].inlining = Inlining::Always;
         Some(Def { var: worker, value })

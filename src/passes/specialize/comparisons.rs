@@ -7,7 +7,9 @@
 //! `ocamlopt` would call its generic routine in C, which takes many times as long.
 
 use super::EXPAND_COMPARISON;
-use crate::ir::{Atom, Binding, Const, Ctor, DataKind, Mode, ModuleId, Names, Op, Prim, Program, Reach, Term, Type, Var};
+use crate::ir::{
+    Atom, Binding, Const, Ctor, DataKind, Mode, ModuleId, Names, Op, Prim, Program, Reach, Term, Type, Var,
+};
 use crate::record::Recorder;
 use crate::source::Span;
 
@@ -20,7 +22,8 @@ pub fn expand(program: &mut Program, recorder: &mut Recorder) {
         item.for_each_term_mut(|outer| {
             outer.walk_mut(&mut |term| {
                 if let Some(expansion) = expanded(&term.op, term.span, module, names) {
-                    recorder.made(EXPAND_COMPARISON, term.span, || "this now compares field by field, in line".to_owned());
+                    recorder
+                        .made(EXPAND_COMPARISON, term.span, || "this now compares field by field, in line".to_owned());
                     *term = expansion.after(std::mem::take(&mut term.bindings));
                 }
             });
@@ -31,7 +34,8 @@ pub fn expand(program: &mut Program, recorder: &mut Recorder) {
 fn expanded(op: &Op, span: Span, module: ModuleId, names: &mut Names) -> Option<Term> {
     let Op::Prim(prim, operands) = op else { return None };
     let [left, right] = operands.as_slice() else { return None };
-    let (ctor, types) = [left, right].into_iter().filter(|_| prim.is_comparison()).find_map(|atom| layout(atom, names))?;
+    let (ctor, types) =
+        [left, right].into_iter().filter(|_| prim.is_comparison()).find_map(|atom| layout(atom, names))?;
     // `nan` stops an ordering test where it would not stop a chain of them.
     let meets_nan = types.contains(&Type::FLOAT) && !matches!(prim, Prim::Equal | Prim::NotEqual | Prim::Compare);
     if meets_nan || !Reach::of_op(&Op::Construct(ctor, Vec::new()), names).includes(module, names) {

@@ -104,7 +104,10 @@ impl Group<'_> {
             params.push(unit);
         }
         let mut body = renaming.copy(&lambda.body, self.names);
-        let extra: Vec<Var> = member.returns[..request.extra].iter().map(|&model| self.names.fresh(self.names[model].name.clone(), self.site)).collect();
+        let extra: Vec<Var> = member.returns[..request.extra]
+            .iter()
+            .map(|&model| self.names.fresh(self.names[model].name.clone(), self.site))
+            .collect();
         if !extra.is_empty() {
             body.apply_exits(&extra.iter().map(|&param| param.into()).collect::<Vec<_>>(), &Labels::NONE, self.names);
             params.extend(extra);
@@ -125,7 +128,8 @@ impl Group<'_> {
             call.args.get(index).filter(|arg| uses.is_some() && self.values.contains(arg)).cloned()
         };
         let fixed: Vec<Option<Atom>> = member.static_params.iter().enumerate().map(fixed).collect();
-        let request = Request { function: member.var, fixed, types: within.types.clone(), extra: member.extra_args(call) };
+        let request =
+            Request { function: member.var, fixed, types: within.types.clone(), extra: member.extra_args(call) };
         if self.copies.len() >= MOST_COPIES && !self.copies.contains_key(&request) {
             return None;
         }

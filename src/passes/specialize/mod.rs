@@ -17,6 +17,7 @@ mod template;
 use super::simplify::{self, Policy};
 use super::{PassContext, inline};
 use crate::analysis::types;
+use crate::analysis::types;
 use crate::ir::Program;
 
 crate::record::rules! {
@@ -33,6 +34,7 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
     simplify::with_policy(program, context, policy);
     types::refine(program);
     for _ in 0..MOST_ROUNDS {
+        types::refine(program);
         let before = context.recorder.total();
         sites::specialize(program, &mut context.recorder);
         comparisons::expand(program, &mut context.recorder);

@@ -96,9 +96,7 @@ impl Survey<'_> {
                     self.found.functions.insert(def.var, function);
                     self.inside.insert(def.var);
                 }
-                Op::Construct(ctor, _)
-                    if self.names.product_width(*ctor).is_some() && !self.names.is_lazy(def.var) =>
-                {
+                Op::Construct(ctor, _) if self.names.product_width(*ctor).is_some() && !self.names.is_lazy(def.var) => {
                     self.found.built.insert(def.var);
                     self.found.shapes.insert(def.var, *ctor);
                 }

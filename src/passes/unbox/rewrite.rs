@@ -2,12 +2,11 @@
 //!
 //! A function leaves a wrapper under its old name, which the simplifier inlines into its callers.
 
-use super::choose::Chosen;
 use super::UNBOX;
+use super::choose::Chosen;
 use crate::collections::Map;
 use crate::ir::{
-    Atom, Binding, Ctor, Def, Inlining, Item, ItemKind, Labels, Lambda, Names, Op, Program,
-    Term, Type, Var,
+    Atom, Binding, Ctor, Def, Inlining, Item, ItemKind, Labels, Lambda, Names, Op, Program, Term, Type, Var,
 };
 use crate::passes::simplify::privatize;
 use crate::record::Recorder;
