@@ -14,7 +14,6 @@ mod sink;
 use super::{PassContext, simplify};
 use crate::analysis::effects::Effects;
 use crate::analysis::types;
-use crate::analysis::types;
 use crate::ir::Program;
 
 crate::record::rules! {

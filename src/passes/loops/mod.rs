@@ -16,7 +16,6 @@ use super::{PassContext, simplify};
 use crate::analysis::occurrences::Occurrences;
 use crate::analysis::recursion::is_loop;
 use crate::analysis::types;
-use crate::analysis::types;
 use crate::collections::Set;
 use crate::ir::{Binding, Ctor, DataId, Def, Inlining, ItemKind, Names, Op, Program, Semantics, Term, Type, Var};
 use crate::record::Recorder;
@@ -33,7 +32,6 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
     if program.names.semantics == Semantics::Lazy || program.result().is_some() {
         return;
     }
-    types::refine(program);
     types::refine(program);
     for _ in 0..MOST_ROUNDS {
         let before = context.recorder.total();

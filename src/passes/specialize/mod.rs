@@ -17,7 +17,6 @@ mod template;
 use super::simplify::{self, Policy};
 use super::{PassContext, inline};
 use crate::analysis::types;
-use crate::analysis::types;
 use crate::ir::Program;
 
 crate::record::rules! {
@@ -32,7 +31,6 @@ const MOST_ROUNDS: usize = 4;
 pub fn run(program: &mut Program, context: &mut PassContext) {
     let policy = Some(Policy { unrolls: true, ..inline::POLICY });
     simplify::with_policy(program, context, policy);
-    types::refine(program);
     for _ in 0..MOST_ROUNDS {
         types::refine(program);
         let before = context.recorder.total();
