@@ -14,7 +14,7 @@ mod convert;
 
 use super::{PassContext, simplify};
 use crate::analysis::occurrences::Occurrences;
-use crate::analysis::recursion::is_loop;
+use crate::analysis::recursion::{for_each_call_of, is_loop};
 use crate::analysis::types;
 use crate::collections::Set;
 use crate::ir::{Binding, Ctor, DataId, Def, Inlining, ItemKind, Names, Op, Program, Semantics, Term, Type, Var};
@@ -77,6 +77,13 @@ impl Finder<'_> {
     }
 
     fn binding(&mut self, binding: &mut Binding) {
+        if let Binding::Rec(defs) = binding
+            && defs.len() > 1
+            && defs.iter().any(|def| self.pays(def))
+            && is_loop(defs)
+        {
+            while self.nest_one(defs).is_some() {}
+        }
         let pays = matches!(binding, Binding::Rec(defs) if defs.len() == 1 && self.pays(&defs[0]));
         if pays {
             self.boxed_by_closures.insert(binding.defs()[0].var);
@@ -95,6 +102,24 @@ impl Finder<'_> {
             });
             *binding = Binding::new(var, value);
         }
+    }
+
+    /// Moves a member of the group into the only other function that calls it, as an inner loop.
+    fn nest_one(&self, defs: &mut Vec<Def>) -> Option<()> {
+        let calls = |callee: Var, def: &Def| {
+            let mut count = 0;
+            for_each_call_of(callee, &def.value, |_| count += 1);
+            count
+        };
+        let (inner, outer) = defs.iter().enumerate().find_map(|(index, def)| {
+            let is_entered_once = self.occurrences.of(def.var).count == calls(def.var, def) + 1;
+            let caller = defs.iter().find(|other| other.var != def.var && calls(def.var, other) == 1)?;
+            (is_entered_once && !self.names[def.var].exported).then_some((index, caller.var))
+        })?;
+        let inner = defs.remove(inner);
+        let caller = defs.iter_mut().find(|def| def.var == outer)?.value.as_lambda_mut()?;
+        caller.body.bindings.insert(0, Binding::Rec(vec![inner]));
+        Some(())
     }
 
     fn pays(&self, def: &Def) -> bool {
