@@ -25,8 +25,10 @@ pub fn program(program: &Program) -> Vec<u8> {
     let mut builder = Builder::new(names, &survey);
     let mut items = builder.items(&program.items);
     let mut names = builder.names;
-    let aliases = naming::resolve(program, &mut items, &mut names);
-    layout::file(&Vec::from_iter(semantics_attribute(program)), &items, &aliases, &names)
+    let (aliases, warnings) = naming::resolve(program, &mut items, &mut names);
+    let attributes: Vec<String> =
+        semantics_attribute(program).into_iter().chain(warning_attribute(program, &warnings)).collect();
+    layout::file(&attributes, &items, &aliases, &names)
 }
 
 /// Needed unless the text can only be read as an OCaml program.
@@ -36,6 +38,13 @@ fn semantics_attribute(program: &Program) -> Option<String> {
         Semantics::Eager => program.result().map(|_| "eager")?,
     };
     Some(format!("[@@@fopt.semantics \"{semantics}\"]"))
+}
+
+/// A calculus program is not for the compiler.
+fn warning_attribute(program: &Program, warnings: &[u8]) -> Option<String> {
+    let switches: String = warnings.iter().map(|number| format!("-{number}")).collect();
+    (!warnings.is_empty() && program.names.semantics == Semantics::Eager)
+        .then(|| format!("[@@@warning \"{switches}\"]"))
 }
 
 /// Pieces of a program as one line of source each, for reports. Every variable has its own name.

@@ -230,6 +230,15 @@ impl Expr {
         }
     }
 
+    /// Removes statements from the start of a block, for as long as `absorb` takes them.
+    pub fn remove_leading(&mut self, mut absorb: impl FnMut(&mut Statement) -> bool) {
+        let Expr::Block(statements, result) = self else { return };
+        match statements.iter_mut().position(|statement| !absorb(statement)) {
+            Some(kept) => _ = statements.drain(..kept),
+            None => *self = std::mem::take(result),
+        }
+    }
+
     pub fn as_var(&self) -> Option<Var> {
         match self {
             Expr::Name(Path { target: Target::Value(var), .. }) => Some(*var),

@@ -14,21 +14,22 @@ pub fn as_conditional(arms: &[Arm]) -> Option<(&Term, &Term)> {
     Some(if constant.as_bool()? { (first, second) } else { (second, first) })
 }
 
-/// Lets each case call the matched value `var`. Naming drops the aliases that nothing uses.
-pub fn name_subject(cases: &mut [Case], var: Var) {
-    for case in cases {
-        case.pattern = take(&mut case.pattern).named(var);
-    }
-}
-
 impl Builder<'_> {
+    /// Lets each case call the matched value `var`. Naming drops the aliases that nothing uses.
+    pub(super) fn name_subject(&self, cases: &mut [Case], var: Var) {
+        for case in cases {
+            case.pattern = take(&mut case.pattern).named(var);
+            self.deepen(case);
+        }
+    }
+
     /// Removes from `joins` those that become or-patterns or later cases.
     pub(super) fn matching<'t>(&mut self, subject: &Atom, arms: &'t [Arm], joins: &mut Vec<&'t Join>) -> Expr {
         if let Some((yes, no)) = as_conditional(arms) {
             let (test, yes, no) = (self.atom(subject), self.term(yes), self.term(no));
             return self.conditional(test, yes, no);
         }
-        if let Some(projection) = as_projection(arms).filter(|_| self.is_eager()) {
+        if let Some(projection) = as_projection(arms).filter(|_| self.is_eager() && !self.may_be_generic(subject)) {
             return Expr::standard(projection, [self.atom(subject)]);
         }
         let Table { subjects, rows } = self.table(subject, arms, joins);
@@ -41,6 +42,14 @@ impl Builder<'_> {
         }
     }
 
+    /// A match keeps the polymorphism of what it takes apart, which a call of `fst` would lose.
+    fn may_be_generic(&self, subject: &Atom) -> bool {
+        subject.as_var().is_some_and(|var| {
+            let info = &self.names[var];
+            info.polymorphic || self.uses[var].defined && !info.ty.is_ground()
+        })
+    }
+
     /// A match with one case.
     fn destructure(&mut self, pattern: Pat, subject: Expr, body: Expr) -> Expr {
         let mut statements = Vec::new();
@@ -51,6 +60,9 @@ impl Builder<'_> {
             _ if !self.is_eager() => return Expr::Match(Box::new(subject), vec![Case::new(pattern, body)]),
             Pat::Any if subject.as_var().is_some() => {}
             Pat::OneOf(_, constants) if constants == [Const::UNIT] && subject.as_var().is_none() => {
+                if body.is_constructor(DataId::UNIT) {
+                    return subject;
+                }
                 push_action(subject, &mut statements);
             }
             _ => statements.push(Statement::define(pattern, subject)),
@@ -69,7 +81,9 @@ impl Builder<'_> {
             });
             let body = self.term(row.body);
             self.records.truncate(outer);
-            Case { pattern: row.pattern, guard, body }
+            let mut case = Case { pattern: row.pattern, guard, body };
+            self.deepen(&mut case);
+            case
         };
         rows.into_iter().map(case).collect()
     }
@@ -78,11 +92,11 @@ impl Builder<'_> {
         let body = Box::new(self.term(&attempt.body));
         let rows = self.handler_rows(&attempt.raised);
         let mut handlers = self.cases(rows);
-        name_subject(&mut handlers, attempt.raised.var);
+        self.name_subject(&mut handlers, attempt.raised.var);
         let Some(returned) = &attempt.returned else { return Expr::Try(body, handlers) };
         let rows = self.continuation_rows(returned);
         let mut cases = self.cases(rows);
-        name_subject(&mut cases, returned.var);
+        self.name_subject(&mut cases, returned.var);
         cases.extend(handlers.into_iter().map(|case| Case { pattern: Pat::Exception(Box::new(case.pattern)), ..case }));
         Expr::Match(body, cases)
     }

@@ -7,7 +7,7 @@
 
 use std::mem::take;
 
-use super::{Builder, branches};
+use super::Builder;
 use crate::ir::{DataId, Def, Join, Label, Lambda, Var};
 use crate::print::tree::{Annotation, Case, Definition, Expr, Fun, Param, Pat, Statement, Target};
 
@@ -37,21 +37,14 @@ impl Builder<'_> {
     }
 
     fn param(&self, label: Label, var: Var) -> Param {
-        let pattern = if self.is_action(var) { Pat::unit() } else { self.binder(var) };
+        let pattern = if self.is_unit(var) { Pat::unit() } else { self.binder(var) };
         Param { label, pattern, default: None }
     }
 
     fn function(&mut self, mut params: Vec<Param>, result: Option<Annotation>, mut body: Expr) -> Expr {
-        if let Expr::Block(statements, last) = &mut body {
-            // OCaml would delay a default until the parameters of an inner function have come too.
-            let defaults_stay = matches!(**last, Expr::Fun(_) | Expr::Function(_));
-            let mut absorb = |statement: &mut Statement| self.absorb(statement, &mut params, defaults_stay);
-            let absorbed = statements.iter_mut().position(|statement| !absorb(statement));
-            statements.drain(..absorbed.unwrap_or(statements.len()));
-            if statements.is_empty() {
-                body = take(last);
-            }
-        }
+        // OCaml would delay a default until the parameters of an inner function have come too.
+        let defaults_stay = matches!(&body, Expr::Block(_, last) if matches!(**last, Expr::Fun(_) | Expr::Function(_)));
+        body.remove_leading(|statement| self.absorb(statement, &mut params, defaults_stay));
         if let Some(Param { label: Label::Positional, pattern: Pat::Bind(inner, last), .. }) = params.last()
             && let Expr::Match(subject, cases) = &mut body
             && matches!(**inner, Pat::Any)
@@ -59,7 +52,7 @@ impl Builder<'_> {
             && self.names[*last].temporary
             && result.is_none()
         {
-            branches::name_subject(cases, *last);
+            self.name_subject(cases, *last);
             body = Expr::Function(take(cases));
             params.pop();
         }
@@ -76,7 +69,7 @@ impl Builder<'_> {
             params.iter().position(|param| param.pattern.as_var() == Some(var))
         };
         if let Some(index) = position(value) {
-            return graft(&mut params[index].pattern, pattern);
+            return pattern.as_var().is_none() && graft(&mut params[index].pattern, pattern);
         }
         let Expr::Match(subject, cases) = value else { return false };
         let Some(index) = position(subject).filter(|_| subject.as_var().is_some_and(|var| self.is_passing(var))) else {
@@ -99,7 +92,7 @@ impl Builder<'_> {
 fn graft(place: &mut Pat, pattern: &mut Pat) -> bool {
     match place {
         Pat::Typed(inner, _) => graft(inner, pattern),
-        Pat::Bind(inner, _) => {
+        Pat::Bind(inner, _) if matches!(**inner, Pat::Any) => {
             **inner = take(pattern);
             true
         }

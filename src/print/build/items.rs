@@ -1,12 +1,33 @@
-//! The top level of the file.
+//! The top level of the file, where a pattern was lowered to a definition for each variable.
+//!
+//! ```text
+//!    let whole = e   let a = match whole with (a, _) -> a   let b = match whole with (_, b) -> b
+//! ⇒  let (a, b) = e
+//! ```
 
 use super::Builder;
-use crate::ir::{self, Binding, Def, Op};
-use crate::print::tree::{Group, Item, ItemKind, Pat, Statement};
+use crate::collections::Map;
+use crate::ir::{self, Atom, Binding, Ctor, DataKind, Def, Op, Pattern, Term, Var};
+use crate::print::tree::{Group, Item, ItemKind, Pat, Statement, Target};
+
+/// The way from a value to one of its parts: each constructor, its number of fields, and the one taken.
+type Route = Vec<(Ctor, usize, usize)>;
 
 impl Builder<'_> {
-    pub fn items<'p>(&mut self, items: &'p [ir::Item]) -> Vec<Item<'p>> {
-        items.iter().map(|item| Item { comment: item.comment.clone(), kind: self.item(item) }).collect()
+    pub fn items<'p>(&mut self, mut items: &'p [ir::Item]) -> Vec<Item<'p>> {
+        let mut built = Vec::with_capacity(items.len());
+        while let Some((item, rest)) = items.split_first() {
+            let mut kind = self.item(item);
+            items = rest;
+            if let ItemKind::Code(statement) = &mut kind
+                && let Some(definition) = statement.as_definition()
+                && let Some((pattern, count)) = definition.pattern.as_var().and_then(|var| self.parts(var, rest))
+            {
+                (definition.pattern, items) = (pattern, &rest[count..]);
+            }
+            built.push(Item { comment: item.comment.clone(), kind });
+        }
+        built
     }
 
     fn item<'p>(&mut self, item: &'p ir::Item) -> ItemKind<'p> {
@@ -32,10 +53,55 @@ impl Builder<'_> {
             return Statement::Exception(def.var, declared.written.clone());
         }
         let value = self.value(def);
-        if self.is_action(def.var) {
-            Statement::Let(Group::single(Pat::unit(), value))
-        } else {
-            self.single(def, value)
+        if self.is_unit(def.var) { Statement::Let(Group::single(Pat::unit(), value)) } else { self.single(def, value) }
+    }
+
+    /// The pattern by which the next items take `whole` apart, and their number, if those are all its uses.
+    fn parts(&self, whole: Var, next: &[ir::Item]) -> Option<(Pat, usize)> {
+        let count = self.uses[whole].count as usize;
+        if !self.names[whole].temporary || count == 0 || !self.is_eager() {
+            return None;
         }
+        let mut pattern = Pat::Any;
+        for item in next.get(..count)? {
+            let Binding::Let(def) = item.binding().filter(|_| item.comment.is_none())? else { return None };
+            let route = route(&def.value, &mut Map::from_iter([(whole, Route::new())]))?;
+            let place = route.into_iter().try_fold(&mut pattern, |place, step| self.descend(place, step))?;
+            matches!(place, Pat::Any).then(|| *place = self.binder(def.var))?;
+        }
+        Some((pattern, count))
+    }
+
+    fn descend<'p>(&self, place: &'p mut Pat, (ctor, count, index): (Ctor, usize, usize)) -> Option<&'p mut Pat> {
+        if let Pat::Any = place {
+            let fields = vec![Pat::Any; count];
+            *place = match ctor {
+                Ctor::Tuple(_) => Pat::Tuple(fields),
+                Ctor::Data(id) if self.names[id].kind == DataKind::Variant => {
+                    Pat::Construct(Target::Data(id).into(), fields)
+                }
+                _ => return None,
+            };
+        }
+        match place {
+            Pat::Tuple(fields) | Pat::Construct(_, fields) => fields.get_mut(index),
+            _ => None,
+        }
+    }
+}
+
+/// The part that the term returns, if it only matches values with one constructor.
+fn route(term: &Term, known: &mut Map<Var, Route>) -> Option<Route> {
+    match term.as_op()? {
+        Op::Atom(Atom::Var(part)) => known.remove(part).filter(|route| !route.is_empty()),
+        Op::Match(Atom::Var(subject), arms) if arms.len() == 1 => {
+            let Pattern::Ctor(ctor, fields) = &arms[0].pattern else { return None };
+            let so_far = known.get(subject)?.clone();
+            for (index, &field) in fields.iter().enumerate() {
+                known.insert(field, [&so_far[..], &[(*ctor, fields.len(), index)]].concat());
+            }
+            route(&arms[0].body, known)
+        }
+        _ => None,
     }
 }

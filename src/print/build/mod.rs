@@ -6,8 +6,10 @@ mod folding;
 mod functions;
 mod items;
 mod operations;
+mod records;
 mod rows;
 
+use super::prepare::telling_name;
 use super::tree::{Annotation, Definition, Expr, Group, Pat, Statement};
 use crate::analysis::effects::Effects;
 use crate::analysis::types::Annotations;
@@ -111,7 +113,8 @@ impl<'a> Builder<'a> {
         };
         let functions = self.join_points(&joins);
         if functions.is_empty() {
-            self.absorb_last(&mut statements, &mut result);
+            let last = term.bindings.iter().flat_map(Binding::defs).next_back();
+            self.absorb_last(&mut statements, &mut result, last.is_some_and(|def| self.is_unit(def.var)));
         }
         statements.extend(functions);
         result.after(statements)
@@ -134,6 +137,9 @@ impl<'a> Builder<'a> {
         if let Op::NewException(declared) = &def.value.op {
             return statements.push(Statement::Exception(def.var, declared.written.clone()));
         }
+        if !folds && self.uses[def.var].count > 0 && self.read_by_pattern(def, statements) {
+            return;
+        }
         let value = self.value(def);
         if folds && !is_bulky(&value) {
             let value = match self.annotation(def.var) {
@@ -152,10 +158,22 @@ impl<'a> Builder<'a> {
     fn is_action(&self, var: Var) -> bool {
         let info = &self.names[var];
         let is_statement = &*info.name == "unit" && matches!(info.ty, Type::Unknown | Type::Var(_));
-        self.is_eager() && info.temporary && self.uses[var].count == 0 && (info.ty == Type::UNIT || is_statement)
+        self.is_unit(var) || is_statement && self.is_discarded(var)
+    }
+
+    /// Whether the pattern `()` can take the variable's place.
+    fn is_unit(&self, var: Var) -> bool {
+        self.names[var].ty == Type::UNIT && self.is_discarded(var)
+    }
+
+    fn is_discarded(&self, var: Var) -> bool {
+        self.is_eager() && self.names[var].temporary && self.uses[var].count == 0
     }
 
     fn single(&mut self, def: &Def, value: Expr) -> Statement {
+        if let Some(name) = telling_name(def, &self.names) {
+            self.names[def.var].name = name;
+        }
         let definitions = vec![self.definition(def.var, value)];
         Statement::Let(Group {
             comment: self.comment(def.var),
@@ -235,10 +253,10 @@ impl<'a> Builder<'a> {
     }
 
     /// Turns `e; ()` into `e`, and `let t = e in match t with ...` into `match e with ...`.
-    fn absorb_last(&mut self, statements: &mut Vec<Statement>, result: &mut Expr) {
+    fn absorb_last(&mut self, statements: &mut Vec<Statement>, result: &mut Expr, last_is_unit: bool) {
         let Some(last) = statements.last_mut() else { return };
         if let Statement::Do(action) = last {
-            if result.is_constructor(DataId::UNIT) {
+            if last_is_unit && result.is_constructor(DataId::UNIT) {
                 *result = std::mem::take(action);
                 statements.pop();
             }
@@ -249,7 +267,7 @@ impl<'a> Builder<'a> {
             && self.names[*var].temporary
             && !is_bulky(value)
         {
-            branches::name_subject(cases, *var);
+            self.name_subject(cases, *var);
             **subject = std::mem::take(value);
             statements.pop();
         }

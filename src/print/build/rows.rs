@@ -318,7 +318,7 @@ fn as_constructor(constant: &Const) -> Option<&DataId> {
 }
 
 /// The pattern under the binder of `var`. OCaml warns of a test on a standard exception's message.
-fn place_of(var: Var, pattern: &mut Pat) -> Option<&mut Pat> {
+pub fn place_of(var: Var, pattern: &mut Pat) -> Option<&mut Pat> {
     match pattern {
         Pat::Bind(_, bound) if *bound == var => pattern.children_mut().first_mut(),
         Pat::Construct(

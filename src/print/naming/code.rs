@@ -37,6 +37,7 @@ impl Naming<'_> {
 
     /// Spells the constructor or the fields of an expression.
     fn data(&mut self, expr: &mut Expr) {
+        self.note_use(expr);
         let (needed, typed) = match expr {
             Expr::Construct(path, _) => (self.constructor(path), expr),
             Expr::List(..) => (self.constructors(&mut None, [DataId::NIL, DataId::CONS]), expr),
@@ -46,6 +47,26 @@ impl Naming<'_> {
         };
         if let Some(annotation) = needed {
             *typed = Expr::Typed(Box::new(take(typed)), annotation);
+        }
+    }
+
+    fn note_use(&mut self, expr: &Expr) {
+        match expr {
+            Expr::Construct(Path { target: Target::Data(id), .. }, _) => {
+                _ = self.usage.entities.insert(Entity::Ctor(*id))
+            }
+            Expr::Construct(Path { target: Target::Exception(var), .. }, _) => {
+                self.usage.entities.insert(Entity::Exception(*var));
+            }
+            Expr::Field(_, Path { target: Target::Data(id), .. }, index) => {
+                self.usage.entities.insert(Entity::Field(*id, *index));
+            }
+            Expr::Assign(field, _) => {
+                if let Expr::Field(_, Path { target: Target::Data(id), .. }, index) = **field {
+                    self.usage.assigned.insert((id, index));
+                }
+            }
+            _ => {}
         }
     }
 
@@ -85,6 +106,8 @@ impl Naming<'_> {
             for definition in &mut group.definitions {
                 match definition.pattern.as_var() {
                     Some(var) if group.recursive || !self.names[var].temporary => self.mark_if_unused(var),
+                    // OCaml warns of `let _ = f x` if that is a function.
+                    Some(var) if matches!(self.names[var].ty, Type::Arrow(_)) => self.mark_if_unused(var),
                     _ => self.tidy(&mut definition.pattern),
                 }
             }
@@ -162,6 +185,10 @@ impl Naming<'_> {
                 }
             }
             Pat::Record(_, fields) if fields.iter().all(|field| matches!(field, Pat::Any)) => *pattern = Pat::Any,
+            Pat::Record(Path { target: Target::Data(id), .. }, fields) => {
+                let read = fields.iter().enumerate().filter(|(_, field)| !matches!(field, Pat::Any));
+                self.usage.entities.extend(read.map(|(index, _)| Entity::Field(*id, index)));
+            }
             _ => {}
         }
     }
@@ -173,9 +200,9 @@ impl Naming<'_> {
     }
 
     fn annotation(&mut self, annotation: &mut Annotation) {
-        if let Annotation::Inferred(ty) = annotation {
-            let ty: Type = take(ty);
-            *annotation = Annotation::Written(self.type_text(&ty).into_bytes().into());
+        match annotation {
+            Annotation::Inferred(ty) => *annotation = Annotation::Written(self.type_text(ty).into_bytes().into()),
+            Annotation::Written(text) => self.note_words(text, &[]),
         }
     }
 

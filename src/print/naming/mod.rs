@@ -9,6 +9,7 @@ mod code;
 mod fresh;
 mod paths;
 mod scope;
+mod warnings;
 mod words;
 
 use fresh::Supply;
@@ -59,6 +60,7 @@ struct Naming<'n> {
     /// The modules that `module_prefix` is looking for.
     sought: Vec<ModuleId>,
     aliases: Aliases,
+    usage: warnings::Usage,
     /// The aliases of what was shadowed within its own module, or is predefined.
     stand_ins: Map<Entity, Name>,
     /// The number of items up to the current one.
@@ -67,8 +69,8 @@ struct Naming<'n> {
     has_opens: bool,
 }
 
-/// Settles the names in `names` and the paths in `items`.
-pub fn resolve(program: &Program, items: &mut [Item], names: &mut Names) -> Aliases {
+/// Settles the names in `names` and the paths in `items`. Also gives the warnings to switch off.
+pub fn resolve(program: &Program, items: &mut [Item], names: &mut Names) -> (Aliases, Vec<u8>) {
     let mut naming = Naming::new(program, names);
     for item in items.iter_mut() {
         naming.position += 1;
@@ -76,12 +78,13 @@ pub fn resolve(program: &Program, items: &mut [Item], names: &mut Names) -> Alia
         naming.item(&mut item.kind);
     }
     naming.leave();
-    for item in items {
+    for item in items.iter_mut() {
         if let ItemKind::Code(Statement::Let(group)) = &mut item.kind {
             group.definitions.iter_mut().for_each(|definition| naming.tidy_top_level(&mut definition.pattern));
         }
     }
-    naming.aliases
+    let warnings = naming.warnings(items);
+    (naming.aliases, warnings)
 }
 
 impl<'n> Naming<'n> {
@@ -103,6 +106,7 @@ impl<'n> Naming<'n> {
             declared_types: declared_types(program),
             sought: Vec::new(),
             aliases: Aliases::default(),
+            usage: warnings::Usage::default(),
             stand_ins: Map::default(),
             position: 0,
             has_opens: program.items.iter().any(spreads),
@@ -116,12 +120,15 @@ impl<'n> Naming<'n> {
     fn item(&mut self, item: &mut ItemKind) {
         match item {
             ItemKind::Code(statement) => {
-                match statement {
-                    Statement::Let(group) => group.vars().into_iter().for_each(|var| self.settle(var)),
-                    Statement::Exception(var, _) => self.settle(*var),
-                    Statement::Do(_) => {}
-                }
+                let vars = match statement {
+                    Statement::Let(group) => group.vars(),
+                    Statement::Exception(var, _) => vec![*var],
+                    Statement::Do(_) => Vec::new(),
+                };
+                vars.iter().for_each(|&var| self.settle(var));
                 self.statement(statement);
+                // A recursive call is no use.
+                vars.iter().for_each(|&var| _ = self.usage.entities.remove(&Entity::Value(var)));
             }
             ItemKind::Implied(var) => self.settle(*var),
             ItemKind::Result(result) => self.expr(result),
@@ -148,6 +155,7 @@ impl<'n> Naming<'n> {
         if !starts_with_any(&declaration.text, &["type", "exception", "external", "module type", "[@@@"]) {
             self.protect_words(&declaration.text, &[]);
         }
+        self.note_words(&declaration.text, &declaration.introduces);
         if declaration.opens_unknown {
             self.scope.open_unknown();
         }

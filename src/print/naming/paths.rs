@@ -32,6 +32,9 @@ impl Naming<'_> {
         if self.names[var].library {
             return path.prefix = self.library_prefix(Space::of(entity), &name);
         }
+        if self.variables[var].home.is_some() && entity == Entity::Value(var) {
+            self.usage.entities.insert(entity);
+        }
         let Some((prefix, spelled)) = self.variable(var, entity) else { return };
         path.prefix = prefix;
         if spelled != self.names[var].name {
@@ -67,6 +70,7 @@ impl Naming<'_> {
             return Some((self.module_prefix(state.home?.0), name));
         }
         if self.uncover(var, entity, &name) {
+            self.note_found(Space::of(entity), &name);
             return None;
         }
         if let Some(member) = self.member(entity) {
@@ -128,6 +132,7 @@ impl Naming<'_> {
         let innermost = self.scope.meanings(Space::of(entity), name).last();
         let is_library = entity == Entity::Module(ModuleId::LIBRARY);
         if innermost.is_some_and(|entry| entry.entity == entity && (is_library || self.scope.is_sure(entry))) {
+            self.note_found(Space::of(entity), name);
             return Some((None, name.clone()));
         }
         self.member(entity).or_else(|| self.alias(entity, name))
@@ -206,6 +211,7 @@ impl Naming<'_> {
     fn labels(&mut self, prefix: &mut Option<Name>, owner: TypeId, named: Vec<(Entity, Name)>) -> Option<Annotation> {
         let space = Space::of(named.first()?.0);
         if named.iter().all(|(entity, name)| self.scope.lookup(space, name) == Some(*entity)) {
+            self.note_found(space, &named[0].1);
             return None;
         }
         if self.is_standard_type(owner) {
