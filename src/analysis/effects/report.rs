@@ -11,7 +11,7 @@ use super::{Effect, Effects, apply};
 use crate::analysis::values::{Aim, Place, Sensitivity, Values};
 use crate::collections::OrderedSet;
 use crate::ir::{Binding, Def, Names, Program, Var, int63};
-use crate::source::Source;
+use crate::source::{Source, Span};
 
 /// A bound that need only keep this far from the ends of the integers is reported as a proviso.
 const WRAP_MARGIN: i64 = 1 << 32;
@@ -41,6 +41,8 @@ struct Entry {
     itself: String,
     #[serde(skip)]
     summary: String,
+    #[serde(skip)]
+    span: Span,
 }
 
 impl Report {
@@ -65,6 +67,15 @@ impl Report {
         }
         functions.sort_by_key(|entry| entry.place);
         Report { functions, widened: values.notes(names, source) }
+    }
+
+    /// A short line for each function.
+    pub fn facts(&self) -> Vec<(Span, String)> {
+        let line = |entry: &Entry| match &entry.calls[..] {
+            [] => entry.summary.clone(),
+            calls => format!("calls `{}`, and otherwise {}", calls.join("` and `"), entry.itself),
+        };
+        self.functions.iter().map(|entry| (entry.span, line(entry))).collect()
     }
 }
 
@@ -105,6 +116,7 @@ impl Entry {
             calls: calls.into_iter().collect(),
             itself: closed(&own).describe(names),
             summary: effect.describe(names),
+            span: names[var].span,
         }
     }
 }

@@ -26,6 +26,7 @@ use std::str::FromStr;
 pub use call_graph::CallGraph;
 pub use grammar::Grammar;
 pub use graph::{Kind, Production};
+pub use solver::arms_taken;
 pub use wording::Place;
 
 use crate::collections::{OrderedSet, Set};

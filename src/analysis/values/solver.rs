@@ -5,7 +5,7 @@ use super::graph::{Graph, Kind, NodeId, ProductionId, Watcher};
 use super::layout::{Layout, RAISED};
 use super::{Aim, Sensitivity, Values};
 use crate::collections::{Map, OrderedSet, Set};
-use crate::ir::{Arm, Atom, Const, Ctor, Def, ModuleId, Names, Pattern, Program, Term, Var};
+use crate::ir::{Arm, Atom, Const, Ctor, Def, Inlining, ModuleId, Names, Op, Pattern, Program, Term, Var};
 
 /// The most productions that one nonterminal may have.
 const WIDTH_TO_EXPLAIN: usize = 64;
@@ -116,8 +116,13 @@ impl<'a> Solver<'a> {
         let top = Point { frame: FrameId::TOP, result: NodeId::NOWHERE, raised, narrowing: None };
         for def in program.bindings().flat_map(|binding| binding.defs()) {
             let node = self.define(def, top);
-            if self.names[def.var].exported && !self.names[def.var].library {
+            let info = &self.names[def.var];
+            if info.exported && !info.library {
                 self.graph.flow(node, NodeId::OUTSIDE);
+            }
+            // Such as `Sys.os_type`: our definition is only the interpreter's value.
+            if info.library && info.inlining == Inlining::Never && matches!(def.value.op, Op::Atom(Atom::Const(_))) {
+                self.graph.add(node, ProductionId::UNKNOWN);
             }
         }
         if let Some(result) = program.result() {

@@ -1,8 +1,62 @@
-//! The pass `values`.
+//! Acts on what the value analysis knows of each variable, across functions and data structures.
+//!
+//! ```text
+//!     let rec run steps x = match steps with [] -> x | Twice f :: r -> run r (f (f x)) | Skip :: r -> run r x
+//!     let result = run [Twice succ; Twice succ] n
+//!  ⇒  let rec run steps x = match steps with [] -> x | _ :: r -> run r (x + 2)
+//! ```
+//!
+//! Sound because a variable never holds what its grammar does not derive. A fact about values is
+//! not one about types, so each rule also checks that OCaml will still accept the result.
 
-use super::PassContext;
+mod cases;
+mod direct;
+mod findings;
+mod parameters;
+mod tags;
+mod webs;
+
+use super::{PassContext, inline, simplify, specialize};
+use crate::analysis::types;
 use crate::ir::Program;
+use findings::Findings;
 
-pub const RULES: &[crate::record::Rule] = &[];
+crate::record::rules! {
+    DIRECT_CALL = "direct-call",
+    DISPATCH_ON_TAG = "dispatch-on-tag",
+    IMPOSSIBLE_CASE = "impossible-case",
+    DEAD_HANDLER = "dead-handler",
+    DEAD_CALL = "dead-call",
+    KNOWN_CONSTANT = "known-constant",
+    UNUSED_PARAMETER = "unused-parameter",
+}
 
-pub fn run(_: &mut Program, _: &mut PassContext) {}
+/// Inlining a call that has become direct may show further ones.
+const MOST_ROUNDS: usize = 3;
+
+pub fn run(program: &mut Program, context: &mut PassContext) {
+    simplify::tidy(program, context);
+    for _ in 0..MOST_ROUNDS {
+        let start = context.recorder.total();
+        let findings = Findings::of(program, context);
+        if findings.lack_types(&program.names) {
+            types::refine(program);
+        }
+        cases::rewrite(program, &findings, &mut context.recorder);
+        let before_calls = context.recorder.total();
+        direct::make_calls_direct(program, &findings, &mut context.recorder);
+        tags::dispatch_on_tags(program, &findings, &mut context.recorder);
+        let calls_changed = context.recorder.total() != before_calls;
+        if context.recorder.total() != start {
+            simplify::tidy(program, context);
+        }
+        if parameters::drop_unused(program, &mut context.recorder) {
+            simplify::tidy(program, context);
+        }
+        if !calls_changed {
+            break;
+        }
+        inline::run(program, context);
+        specialize::run(program, context);
+    }
+}

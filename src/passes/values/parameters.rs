@@ -1,0 +1,123 @@
+//! Drops the parameters that a private function only hands on to others like them, or never uses.
+//!
+//! ```text
+//!     let rec count depth n = if n = 0 then 0 else 1 + count depth (n - 1) in count d 9
+//!  ⇒  let rec count n = if n = 0 then 0 else 1 + count (n - 1) in count 9
+//! ```
+//!
+//! An argument is an atom, so leaving it out skips no work and no effect.
+
+use super::UNUSED_PARAMETER;
+use crate::analysis::occurrences::Occurrences;
+use crate::collections::{Map, OrderedMap, Set};
+use crate::ir::{Binding, Def, Inlining, ItemKind, Names, Op, Program, Term, Type, Var};
+use crate::record::Recorder;
+
+/// Says whether any were dropped.
+pub fn drop_unused(program: &mut Program, recorder: &mut Recorder) -> bool {
+    let kept = choose(program);
+    if kept.is_empty() {
+        return false;
+    }
+    let names = &mut program.names;
+    let mut shorten = |binding: &mut Binding| {
+        for def in binding.defs_mut() {
+            if let Some(kept) = kept.get(&def.var) {
+                shorten_definition(def, kept, names, recorder);
+            }
+        }
+    };
+    for item in &mut program.items {
+        if let ItemKind::Code(binding) = &mut item.kind {
+            shorten(binding);
+        }
+        item.for_each_term_mut(|term| {
+            term.walk_mut(&mut |inner| {
+                inner.bindings.iter_mut().for_each(&mut shorten);
+                if let Op::Call(call) = &mut inner.op
+                    && let Some(kept) = call.callee.as_var().and_then(|callee| kept.get(&callee))
+                {
+                    retain(&mut call.args, kept);
+                }
+            });
+        });
+    }
+    true
+}
+
+/// For each function that loses some, which of its parameters stay.
+fn choose(program: &Program) -> Map<Var, Vec<bool>> {
+    let (names, occurrences) = (&program.names, Occurrences::of_program(program));
+    let mut functions: OrderedMap<Var, &[Var]> = OrderedMap::default();
+    let mut terms: Vec<&Term> = Vec::new();
+    program.items.iter().for_each(|item| item.for_each_term(|term| term.walk(&mut |inner| terms.push(inner))));
+    let bindings =
+        program.items.iter().filter_map(|item| item.binding()).chain(terms.iter().flat_map(|term| &term.bindings));
+    for def in bindings.flat_map(Binding::defs) {
+        let (info, uses) = (&names[def.var], occurrences.of(def.var));
+        if let Some(lambda) = def.value.as_lambda().filter(|lambda| lambda.labels.is_none())
+            && !(info.exported || info.inlining == Inlining::Never || uses.in_carried)
+            && uses.always_called_with(lambda.params.len())
+        {
+            functions.insert(def.var, &lambda.params);
+        }
+    }
+    let mut givers: Map<Var, Vec<Var>> = Map::default();
+    let mut handed_on: Map<Var, u32> = Map::default();
+    for term in terms {
+        let Op::Call(call) = &term.op else { continue };
+        let params = call.callee.as_var().and_then(|callee| functions.get(&callee)).copied().unwrap_or_default();
+        for (&param, giver) in params.iter().zip(&call.args).filter_map(|(param, arg)| Some((param, arg.as_var()?))) {
+            givers.entry(param).or_default().push(giver);
+            *handed_on.entry(giver).or_default() += 1;
+        }
+    }
+    let is_used = |param: &Var| occurrences.of(*param).count > handed_on.get(param).copied().unwrap_or(0);
+    let mut needed = Set::default();
+    let mut need = |mut pending: Vec<Var>, needed: &mut Set<Var>| {
+        while let Some(var) = pending.pop() {
+            pending.extend(needed.insert(var).then(|| givers.remove(&var)).flatten().unwrap_or_default());
+        }
+    };
+    need(functions.values().flat_map(|params| params.iter().copied()).filter(is_used).collect(), &mut needed);
+    // A function has to keep one parameter, to stay a function.
+    for params in functions.values() {
+        if !params.iter().any(|param| needed.contains(param)) {
+            need(params[params.len() - 1..].to_vec(), &mut needed);
+        }
+    }
+    let kept =
+        functions.iter().map(|(&var, params)| (var, params.iter().map(|it| needed.contains(it)).collect::<Vec<_>>()));
+    kept.filter(|(_, kept)| kept.contains(&false)).collect()
+}
+
+fn shorten_definition(def: &mut Def, kept: &[bool], names: &mut Names, recorder: &mut Recorder) {
+    let Some(lambda) = def.value.as_lambda_mut() else { return };
+    for (&param, _) in lambda.params.iter().zip(kept).filter(|(_, is_kept)| !**is_kept) {
+        let message = || format!("`{}` has no use for `{}`", names[def.var].name, names[param].name);
+        recorder.made(UNUSED_PARAMETER, names[param].span, message);
+    }
+    retain(&mut lambda.params, kept);
+    let info = &mut names[def.var];
+    info.ty = shortened_type(&info.ty, kept);
+    if let Some(written) = &mut info.written {
+        std::rc::Rc::make_mut(written).annotation = None;
+    }
+}
+
+fn shortened_type(ty: &Type, kept: &[bool]) -> Type {
+    match (ty, kept) {
+        (_, []) => ty.clone(),
+        (Type::Arrow(arrow), [false, rest @ ..]) => shortened_type(&arrow.2, rest),
+        (Type::Arrow(arrow), [true, rest @ ..]) => {
+            Type::Arrow((arrow.0.clone(), arrow.1.clone(), shortened_type(&arrow.2, rest)).into())
+        }
+        _ => Type::Unknown,
+    }
+}
+
+/// Whatever lies beyond `kept` stays: those are arguments for the function's result.
+fn retain<T>(items: &mut Vec<T>, kept: &[bool]) {
+    let mut kept = kept.iter();
+    items.retain(|_| kept.next().copied().unwrap_or(true));
+}
