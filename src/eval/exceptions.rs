@@ -60,15 +60,20 @@ impl Value {
 }
 
 impl Machine<'_> {
+    /// The constructor of a predefined exception.
+    pub fn predefined(&self, exception: Var) -> Value {
+        self.stack[exception.index()].clone()
+    }
+
     /// Raises a predefined exception that has no argument.
     #[cold]
-    pub fn raise(&self, exception: Var) -> Stop {
-        Stop::Raise(self.stack[exception.index()].clone())
+    pub(super) fn raise(&self, exception: Var) -> Stop {
+        Stop::Raise(self.predefined(exception))
     }
 
     #[cold]
     pub(super) fn invalid_argument(&self, message: &str) -> Stop {
-        let ctor = self.stack[Var::INVALID_ARGUMENT.index()].clone();
+        let ctor = self.predefined(Var::INVALID_ARGUMENT);
         Stop::Raise(Value::block(Shape::Exception, [ctor, Value::string(message)]))
     }
 

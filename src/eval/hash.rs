@@ -54,7 +54,7 @@ impl Hasher {
 }
 
 impl Machine<'_> {
-    pub(super) fn hash(&mut self, meaningful: i64, total: i64, seed: i64, value: Value) -> Step<i64> {
+    pub fn hash(&mut self, meaningful: i64, total: i64, seed: i64, value: Value) -> Step<i64> {
         let capacity = if (0..=LONGEST_QUEUE).contains(&total) { total } else { LONGEST_QUEUE } as usize;
         let (mut hasher, mut queue, mut next) = (Hasher { state: seed as u32, meaningful }, vec![value], 0);
         while next < queue.len() && hasher.meaningful > 0 {

@@ -89,9 +89,9 @@ impl<'a> Machine<'a> {
         self.stats
     }
 
-    /// Whether `Stack_overflow` was raised, even if the program handled it.
-    pub fn has_overflowed(&self) -> bool {
-        self.overflowed
+    /// Whether `Stack_overflow` was raised since the last time of asking, even if it was handled.
+    pub fn take_overflow(&mut self) -> bool {
+        std::mem::take(&mut self.overflowed)
     }
 
     /// The value of a top-level variable, once the top level has run.
@@ -105,29 +105,31 @@ impl<'a> Machine<'a> {
         self.apply(top_level, Vec::new())
     }
 
-    /// Runs the program to its end, as its executable would.
-    pub fn run_program(&mut self) -> Ending {
+    /// Runs the definitions, prints a calculus program's value, and calls the `at_exit` handlers.
+    pub fn run_to_end(&mut self) -> Step<Value> {
         let mut result = self.run_top_level();
         if let (true, Ok(value)) = (self.code.has_result, &result) {
             result = self.print_value(value.clone());
         }
         while let (Ok(_) | Err(Stop::Raise(_)), Some(at_end)) = (&result, self.at_end.clone()) {
-            // A handler that raises replaces the ending, and the earlier handlers still run.
+            // A handler that raises replaces a normal ending, and the earlier handlers still run.
             match self.apply(at_end, vec![Value::UNIT]) {
                 Ok(_) => break,
                 Err(Stop::Raise(_)) if result.is_err() => break,
                 stopped => result = stopped,
             }
         }
-        let ending = result.map_or_else(|stop| self.ending_of(stop), |_| Ending::Exited(0));
-        self.report(&ending).map_or_else(|error| Ending::Disconnected(error.kind()), |()| ending)
+        result
     }
 
-    pub fn ending_of(&mut self, stop: Stop) -> Ending {
-        match stop {
-            Stop::Raise(exception) => Ending::Raised(self.describe_uncaught(&exception)),
-            Stop::End(ending) => *ending,
-        }
+    /// Runs the program as its executable would, down to the message for an uncaught exception.
+    pub(super) fn run_program(&mut self) -> Ending {
+        let ending = match self.run_to_end() {
+            Ok(_) => Ending::Exited(0),
+            Err(Stop::Raise(exception)) => Ending::Raised(self.describe_uncaught(&exception)),
+            Err(Stop::End(ending)) => *ending,
+        };
+        self.report(&ending).map_or_else(|error| Ending::Disconnected(error.kind()), |()| ending)
     }
 
     fn report(&mut self, ending: &Ending) -> std::io::Result<()> {

@@ -24,8 +24,9 @@ use std::io::{self, BufRead, Write};
 use serde::Serialize;
 
 pub use code::Code;
-pub use machine::{Machine, Stop};
+pub use machine::{Machine, Step, Stop};
 pub use observe::{Event, Observer};
+pub use show::float_literal;
 pub use value::{Shape, Value, Width};
 
 use crate::ir::Program;

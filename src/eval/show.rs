@@ -74,7 +74,7 @@ impl Machine<'_> {
         match (&value, value.shape()) {
             (Value::Int(number), _) => writer.number(&number.to_string(), is_argument),
             (Value::Float(number), _) => writer.number(&float_literal(*number), is_argument),
-            (Value::Boxed(width, number), _) => writer.number(&format!("{number}{}", suffix(*width)), is_argument),
+            (Value::Boxed(width, number), _) => writer.number(&format!("{number}{}", width.suffix()), is_argument),
             (Value::Char(byte), _) => writer.text.extend([b"'", &escape_char(*byte)[..], b"'"].concat()),
             (Value::String(bytes), _) => {
                 writer.text.extend([b"\"", &escape_string(&bytes.borrow(), true)[..], b"\""].concat());
@@ -158,16 +158,19 @@ fn constructor_name(info: &DataInfo) -> String {
     format!("{}{}", if info.kind == DataKind::Tag { "`" } else { "" }, info.name)
 }
 
-fn suffix(width: Width) -> char {
-    match width {
-        Width::Int32 => 'l',
-        Width::Int64 => 'L',
-        Width::Nativeint => 'n',
+impl Width {
+    /// The letter that ends a literal.
+    pub fn suffix(self) -> char {
+        match self {
+            Width::Int32 => 'l',
+            Width::Int64 => 'L',
+            Width::Nativeint => 'n',
+        }
     }
 }
 
 /// The shortest of the toplevel's three precisions that reads back as the same number.
-fn float_literal(number: f64) -> String {
+pub fn float_literal(number: f64) -> String {
     let exact =
         [12, 15].map(|precision| general(number, precision)).into_iter().find(|text| text.parse() == Ok(number));
     float_name(number).map_or_else(|| with_point(exact.unwrap_or_else(|| general(number, 18))), str::to_owned)

@@ -188,7 +188,7 @@ impl Value {
     }
 
     /// Gives a thunk its result.
-    pub(super) fn settle(&self, shape: Shape, result: Value) {
+    pub fn settle(&self, shape: Shape, result: Value) {
         if let Value::Block(thunk) = self {
             thunk.shape.set(shape);
             thunk.fields.replace(Fields::Few(1, [result, Value::UNIT, Value::UNIT]));

@@ -69,7 +69,8 @@ pub fn for_all(semantics: Semantics, count: u64, property: impl Fn(&str) -> Resu
     for seed in 0..count {
         let program = RandomProgram::new(&mut Gen::from_size_and_seed(20, seed), semantics);
         if property(&program.to_string()).is_err() {
-            let small = super::shrink(program, |candidate| property(&candidate.to_string()).is_err());
+            let small =
+                super::shrink(program, RandomProgram::shrink, |candidate| property(&candidate.to_string()).is_err());
             panic!("{}{small:?}", property(&small.to_string()).unwrap_err());
         }
     }
