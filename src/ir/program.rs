@@ -39,7 +39,7 @@ impl Item {
     pub fn helper(binding: Binding, module: ModuleId, names: &mut Names) -> Item {
         let reach = names[module].helper_reach;
         for def in binding.defs() {
-            names[def.var].reach = Some(reach);
+            names[def.var].reach.get_or_insert(reach);
         }
         Item { module, comment: None, kind: ItemKind::Code(binding) }
     }

@@ -1,7 +1,15 @@
-//! From the surface tree to the IR.
+//! From the surface tree to the IR, in two steps.
+//!
+//! `check` resolves names, infers types and decides what is carried as text, which gives the tree
+//! of `typed`. `translate` fixes the order of evaluation and compiles patterns.
+
+mod check;
+mod translate;
+mod typed;
+mod types;
 
 use crate::ir::{Program, Semantics};
-use crate::source::{Diagnostic, Source, Span};
+use crate::source::{Diagnostic, Source};
 
 /// What the program is lowered for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,9 +37,11 @@ pub struct Options {
 }
 
 /// Parses, checks and lowers a file.
-pub fn read(source: &Source, _: &Options) -> Result<Program, Vec<Diagnostic>> {
-    crate::syntax::parse(source)?;
-    Err(vec![Diagnostic::error(Span::NONE, "lowering is missing")])
+pub fn read(source: &Source, options: &Options) -> Result<Program, Vec<Diagnostic>> {
+    let file = crate::syntax::parse(source)?;
+    let program = translate::program(check::file(&file, options)?, &file);
+    debug_assert_eq!(crate::ir::lint(&program), Ok(()), "after lowering");
+    Ok(program)
 }
 
 #[cfg(test)]

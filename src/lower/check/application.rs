@@ -1,0 +1,353 @@
+//! Applications. Labelled arguments are put in the order of the parameters, with none skipped.
+//!
+//! ```text
+//! let pad ?left ~right n = ...    pad 0 ~right:1  ⇒  pad ?left:None ~right:1 0
+//!                                 pad ~right:1    ⇒  fun ?left -> pad ?left ~right:1
+//! ```
+
+use super::Checker;
+use super::annotations::label;
+use super::builtins::Builtin;
+use super::scope::{Meaning, Space, Value};
+use crate::ir::{Const, Ctor, DataId, Label, Labels, TypeId};
+use crate::lower::typed::{Expr, Kind};
+use crate::lower::types::{Node, Ty};
+use crate::source::{Diagnostic, Span};
+use crate::syntax::ast::{self, ExprKind, Literal, Path};
+
+pub struct Argument<'a> {
+    pub label: Label,
+    pub value: &'a ast::Expr,
+}
+
+/// What a parameter receives.
+enum Filling<'a> {
+    Given(Argument<'a>),
+    /// `None`, for an optional parameter that a later argument passes over.
+    Default,
+    /// It remains a parameter of the result.
+    Omitted,
+}
+
+struct Slot<'a> {
+    label: Label,
+    ty: Ty,
+    filling: Filling<'a>,
+}
+
+impl<'a> Argument<'a> {
+    pub fn positional(value: &'a ast::Expr) -> Argument<'a> {
+        Argument { label: Label::Positional, value }
+    }
+
+    fn is_positional(&self) -> bool {
+        self.label == Label::Positional
+    }
+}
+
+fn label_name(label: &Label) -> &str {
+    match label {
+        Label::Positional => "",
+        Label::Named(name) | Label::Optional(name) => name,
+    }
+}
+
+/// Whether OCaml infers the expression's type first, and only then fits it to what is expected.
+fn is_inferred(expr: &ast::Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Var(_)
+        | ExprKind::Apply(..)
+        | ExprKind::Field(..)
+        | ExprKind::Constraint(..)
+        | ExprKind::Index(_) => true,
+        ExprKind::Sequence(parts) => parts.last().is_some_and(is_inferred),
+        ExprKind::Open(_, body) => is_inferred(body),
+        ExprKind::If(_, yes, Some(no)) => is_inferred(yes) && is_inferred(no),
+        _ => false,
+    }
+}
+
+/// Whether a string literal in it takes its type from the context, and so may be a format.
+fn ends_in_string(expr: &ast::Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Literal(literal) => matches!(literal, Literal::String(_)),
+        ExprKind::If(_, yes, no) => ends_in_string(yes) || no.as_deref().is_some_and(ends_in_string),
+        ExprKind::Match(_, cases) | ExprKind::Try(_, cases) => cases.iter().any(|case| ends_in_string(&case.body)),
+        ExprKind::Let(_, inner) | ExprKind::Open(_, inner) | ExprKind::Construct(_, Some(inner)) => {
+            ends_in_string(inner)
+        }
+        ExprKind::Tuple(parts) | ExprKind::List(parts) | ExprKind::Sequence(parts) => parts.iter().any(ends_in_string),
+        _ => false,
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn application(&mut self, mut callee: &'a ast::Expr, written: &'a [ast::Argument], span: Span) -> Expr {
+        let convert = |arg: &'a ast::Argument| Argument { label: label(&arg.label), value: &arg.value };
+        let mut args: Vec<Argument> = written.iter().map(convert).collect();
+        // `(f a) b`, `b |> f a` and `f a @@ b` are all `f a b`, as they are to the compiler.
+        loop {
+            let is_plain = args.iter().all(Argument::is_positional);
+            let path = match &callee.kind {
+                ExprKind::Apply(inner, first) if is_plain => {
+                    args.splice(..0, first.iter().map(convert));
+                    callee = inner;
+                    continue;
+                }
+                ExprKind::Var(path) => path,
+                _ => break,
+            };
+            let Some(value) = self.value(path) else { return self.unknown_call(path, &args, span) };
+            let function = match value.builtin {
+                Some(Builtin::Pipe) if is_plain && args.len() >= 2 && is_inferred(args[1].value) => args.remove(1),
+                Some(Builtin::At) if is_plain && args.len() >= 2 && is_inferred(args[0].value) => args.remove(0),
+                _ => return self.apply_value(value, path, args, span),
+            };
+            callee = function.value;
+        }
+        let function = self.infer(callee);
+        self.apply(function, None, args, (callee.span, span))
+    }
+
+    /// None if it is unknown, or unbound.
+    pub(super) fn value(&mut self, path: &Path) -> Option<Value> {
+        match self.resolve(Space::Value, path) {
+            Some(Meaning::Value(value)) => return Some(value),
+            Some(_) => {}
+            None if self.definition.doubts.has_hidden_binders
+                || (path.modules.is_empty() && self.scope.is_open_ended()) => {}
+            None => {
+                let error = self.unbound(Space::Value, path);
+                self.error(error);
+                self.definition.doubts.is_reported = true;
+            }
+        }
+        None
+    }
+
+    pub(super) fn use_value(&mut self, value: Value, span: Span) -> Expr {
+        self.note_use(value, span);
+        let ty = self.types.instantiate(value.ty);
+        if let Some((_, uses)) = self.loose_aliases.get_mut(&value.var) {
+            uses.push(ty);
+        }
+        Expr::atom(value.var, ty, self.at(span))
+    }
+
+    pub(super) fn unknown_call(&mut self, path: &Path, args: &[Argument<'a>], span: Span) -> Expr {
+        if path.name.starts_with("__") {
+            return self.give_up_unchecked(span, &format!("`{path}`"), Ty::ANY);
+        }
+        self.cannot_run(path.span, &format!("`{path}`"));
+        self.definition.doubts.is_reported = true;
+        self.carry_around(span, &format!("`{path}`"), args.iter().map(|arg| arg.value), Ty::ANY)
+    }
+
+    pub(super) fn apply_value(&mut self, value: Value, path: &Path, args: Vec<Argument<'a>>, span: Span) -> Expr {
+        let function = self.use_value(value, path.span);
+        let builtin = value.builtin.filter(|builtin| self.place.is_in_library || !builtin.is_native());
+        self.apply(function, builtin, args, (path.span, span))
+    }
+
+    fn apply(
+        &mut self,
+        mut function: Expr,
+        builtin: Option<Builtin>,
+        args: Vec<Argument<'a>>,
+        (head, span): (Span, Span),
+    ) -> Expr {
+        let (slots, result) = self.assign(function.ty, args, head);
+        // The meaning of these arguments hangs on a type that we cannot see, so they stay where they are.
+        let is_delicate = |slot: &Slot| match &slot.filling {
+            Filling::Given(arg) if self.types.is_any(slot.ty) => {
+                (!arg.is_positional() && self.types.is_any(result))
+                    || (!matches!(arg.value.kind, ExprKind::Literal(_)) && ends_in_string(arg.value))
+            }
+            _ => false,
+        };
+        if self.keeps() && builtin.is_none() && slots.iter().any(is_delicate) {
+            if self.definition.doubts.has_opaque_annotation {
+                self.doubt(span, "a call that needs an annotation");
+            }
+            self.types.absorb(result);
+            let given = slots
+                .into_iter()
+                .filter_map(|slot| if let Filling::Given(arg) = slot.filling { Some(arg.value) } else { None });
+            return self.carry_call(function, head, given.collect(), span);
+        }
+        let filled: Vec<_> = slots.into_iter().map(|slot| self.fill(slot)).collect();
+        let is_saturated =
+            |builtin: &Builtin| filled.iter().take_while(|(_, _, arg)| arg.is_some()).count() >= builtin.arity();
+        if let Some(unsaturated) = builtin.filter(|builtin| builtin.short_circuits() && !is_saturated(builtin)) {
+            function = self.builtin_function(unsaturated, function.ty, head);
+        }
+        self.call(function, builtin.filter(is_saturated), filled, result, self.at(span))
+    }
+
+    fn carry_call(&mut self, function: Expr, head: Span, args: Vec<&'a ast::Expr>, span: Span) -> Expr {
+        let mut holes: Vec<(Span, Expr)> = args.into_iter().map(|arg| (arg.span, self.expr(arg, Ty::ANY))).collect();
+        // A name stays in the text, since it may be an operator.
+        if !matches!(function.kind, Kind::Atom(_)) {
+            holes.push((head, function));
+        }
+        self.splice(span, "a call of a function whose type is unknown", holes)
+    }
+
+    /// Matches arguments with parameters, and gives the type after the last of those.
+    fn assign(&mut self, function: Ty, args: Vec<Argument<'a>>, head: Span) -> (Vec<Slot<'a>>, Ty) {
+        let ignores_labels =
+            args.iter().all(Argument::is_positional) && self.required_count(function) == Some(args.len());
+        let (mut args, mut slots, mut ty) = (std::collections::VecDeque::from(args), Vec::new(), function);
+        while let Some(first) = args.front() {
+            let Some((label, from, to)) = self.types.as_arrow(ty) else {
+                let (label, from, to) = (first.label.clone(), self.types.fresh(), self.types.fresh());
+                let wanted = self.function_type(label.clone(), from, to);
+                if !self.types.unify(ty, wanted) {
+                    self.too_many_arguments(function, first, head);
+                    self.types.absorb(wanted);
+                }
+                let from = if self.types.is_any(ty) { Ty::ANY } else { self.types.args(wanted)[0] };
+                slots.extend(args.pop_front().map(|arg| Slot { label, ty: from, filling: Filling::Given(arg) }));
+                ty = to;
+                continue;
+            };
+            let is_optional = matches!(label, Label::Optional(_));
+            let fits =
+                |arg: &Argument| label_name(&arg.label) == label_name(&label) || (ignores_labels && !is_optional);
+            let filling = match args.iter().position(fits).and_then(|index| args.remove(index)) {
+                Some(arg) => Filling::Given(arg),
+                None if is_optional && args.iter().any(Argument::is_positional) => Filling::Default,
+                None => Filling::Omitted,
+            };
+            slots.push(Slot { label, ty: from, filling });
+            ty = to;
+            if slots.len() > args.len() + 1000
+                && slots.iter().rev().take(1000).all(|slot| !matches!(slot.filling, Filling::Given(_)))
+            {
+                ty = Ty::ANY;
+            }
+        }
+        (slots, ty)
+    }
+
+    /// How many arguments a full application has, if the type says so.
+    fn required_count(&self, mut ty: Ty) -> Option<usize> {
+        let mut count = 0;
+        // The type may be cyclic.
+        for _ in 0..100 {
+            let Some((label, _, to)) = self.types.as_arrow(ty) else {
+                return (!matches!(self.types.node(ty), Node::Var)).then_some(count);
+            };
+            (count, ty) = (count + usize::from(!matches!(label, Label::Optional(_))), to);
+        }
+        None
+    }
+
+    fn too_many_arguments(&mut self, function: Ty, extra: &Argument, head: Span) {
+        let [shown] = self.types.show([function], &self.names);
+        let fault = match label_name(&extra.label) {
+            _ if self.types.as_arrow(function).is_none() => {
+                Diagnostic::error(head, format!("this has type `{shown}`, so it cannot be applied"))
+            }
+            "" => Diagnostic::error(head, format!("this function, of type `{shown}`, is given too many arguments"))
+                .label(extra.value.span, "this is the first one too many")
+                .hint("is a `;` or a pair of brackets missing?"),
+            name => {
+                Diagnostic::error(extra.value.span, format!("the function, of type `{shown}`, has no label `{name}`"))
+            }
+        };
+        self.complain(fault);
+    }
+
+    fn fill(&mut self, Slot { label, ty, filling }: Slot<'a>) -> (Label, Ty, Option<Expr>) {
+        let value = match filling {
+            Filling::Given(Argument { label: Label::Named(_), value }) if matches!(label, Label::Optional(_)) => {
+                let inner =
+                    self.types.args(ty).first().copied().filter(|_| self.types.type_id(ty) == Some(TypeId::OPTION));
+                let value = self.argument(value, inner.unwrap_or(Ty::ANY));
+                let span = value.span;
+                Some(Expr::new(Kind::Construct(Ctor::Data(DataId::SOME), vec![value]), ty, span))
+            }
+            Filling::Given(arg) => Some(self.argument(arg.value, ty)),
+            Filling::Default => Some(Expr::atom(Const::NONE, ty, Span::NONE)),
+            Filling::Omitted => None,
+        };
+        (label, ty, value)
+    }
+
+    /// A parameter that is skipped makes a function, after the arguments around it have run.
+    fn call(
+        &mut self,
+        function: Expr,
+        builtin: Option<Builtin>,
+        mut filled: Vec<(Label, Ty, Option<Expr>)>,
+        result: Ty,
+        span: Span,
+    ) -> Expr {
+        let arrows = |this: &mut Self, parameters: &[(Label, Ty, Option<Expr>)]| {
+            parameters.iter().rfold(result, |to, (label, from, _)| this.types.arrow(label.clone(), *from, to))
+        };
+        let given = filled.iter().take_while(|(_, _, arg)| arg.is_some()).count();
+        let only_optional = filled[..given].iter().all(|(label, ..)| matches!(label, Label::Optional(_)));
+        let early = builtin.map_or(if only_optional && given < filled.len() { 0 } else { given }, Builtin::arity);
+        if early > 0 {
+            let later = filled.split_off(early);
+            let ty = arrows(self, &later);
+            let (labels, args): (Vec<Label>, Vec<Expr>) =
+                filled.into_iter().filter_map(|(label, _, arg)| Some((label, arg?))).unzip();
+            let applied = match builtin {
+                Some(builtin) => self.expand(builtin, args, ty, span),
+                None => Expr::new(Kind::Call(Box::new(function), args, labels.into_iter().collect()), ty, span),
+            };
+            return if later.is_empty() { applied } else { self.call(applied, None, later, result, span) };
+        }
+        let (mut first, mut params, mut args, function_type) = (Vec::new(), Vec::new(), Vec::new(), function.ty);
+        let function = Expr::atom(self.share(function, "partial", &mut first), function_type, span);
+        let labels: Labels = filled.iter().map(|(label, ..)| label.clone()).collect();
+        let mut omitted = Vec::new();
+        for (label, ty, arg) in filled {
+            let name = Some(label_name(&label)).filter(|name| !name.is_empty()).unwrap_or("arg");
+            let atom = match arg {
+                Some(arg) => self.share(arg, name, &mut first),
+                None => {
+                    let param = self.variable(&name.into(), ty, span);
+                    params.push(param);
+                    omitted.push((label, ty, None));
+                    param.into()
+                }
+            };
+            args.push(Expr::atom(atom, ty, span));
+        }
+        let (ty, body) =
+            (arrows(self, &omitted), Expr::new(Kind::Call(Box::new(function), args, labels), result, span));
+        let kind = Kind::Function(params, omitted.into_iter().map(|(label, ..)| label).collect(), Box::new(body));
+        Expr::new(kind, ty, span).after(first)
+    }
+
+    /// As `expr`, but a function with optional parameters may stand where a plain one is expected.
+    pub(super) fn argument(&mut self, syntax: &'a ast::Expr, expected: Ty) -> Expr {
+        if !is_inferred(syntax) || !matches!(self.types.as_arrow(expected), Some((Label::Positional, ..))) {
+            return self.expr(syntax, expected);
+        }
+        let function = self.infer(syntax);
+        let (mut filled, mut ty) = (Vec::new(), function.ty);
+        while let Some((label @ Label::Optional(_), from, to)) = self.types.as_arrow(ty).filter(|_| filled.len() < 1000)
+        {
+            filled.push((label, from, Some(Expr::atom(Const::NONE, from, Span::NONE))));
+            ty = to;
+        }
+        self.expect(ty, expected, syntax.span);
+        match self.types.as_arrow(ty) {
+            Some((label, from, to)) if !filled.is_empty() => {
+                filled.push((label, from, None));
+                self.call(function, None, filled, to, self.at(syntax.span))
+            }
+            _ => function,
+        }
+    }
+
+    /// Applies a checked function to checked arguments without labels.
+    pub(super) fn call_plainly(&mut self, function: Expr, args: Vec<Expr>, result: Ty, span: Span) -> Expr {
+        Expr::new(Kind::Call(Box::new(function), args, Labels::NONE), result, self.at(span))
+    }
+}

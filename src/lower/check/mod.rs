@@ -1,0 +1,246 @@
+//! Resolves names and infers types, which turns the surface tree into the typed one.
+//!
+//! Each expression is checked against the type that its context expects, in OCaml's own order,
+//! since that order decides which field or constructor a name means. A functor is its syntax and
+//! its scope: every application checks the body again, so types never need substituting.
+
+mod annotations;
+mod application;
+mod bindings;
+mod builtins;
+mod carry;
+mod cases;
+mod data;
+mod declarations;
+mod errors;
+mod exports;
+mod expressions;
+mod functions;
+mod functors;
+mod library;
+mod modules;
+mod packages;
+mod patterns;
+mod scope;
+mod semantics;
+mod signatures;
+mod skeleton;
+mod standard;
+mod structures;
+
+use self::carry::Doubts;
+use self::data::Catalogue;
+use self::functors::Census;
+use self::library::Library;
+use self::scope::{Members, Scope, Signature, Trail};
+use self::semantics::Purity;
+use super::typed::{Entry, Unit};
+use super::types::{Store, Ty};
+use super::{Options, Purpose};
+use crate::collections::{Map, OrderedMap, Set};
+use crate::ir::{self, ModuleId, Name, Names, Semantics, Var, VarTable};
+use crate::source::{Diagnostic, Span};
+use crate::syntax::ast::File;
+
+/// What becomes of the code being checked.
+#[derive(Clone, Copy, PartialEq)]
+enum Treatment {
+    /// It is printed again, with its modules and declarations.
+    Keep,
+    /// It is only run, so its modules vanish and nothing can be carried.
+    Dissolve,
+    /// It is carried as text, and only its types are wanted.
+    Sketch,
+}
+
+/// Where the code being checked was written, and where it goes.
+#[derive(Clone, Copy)]
+struct Place<'a> {
+    file: &'a File,
+    treatment: Treatment,
+    module: ModuleId,
+    /// Tells apart the applications of a functor, whose types differ.
+    instance: Identity,
+    /// It will stay in `Program::library`.
+    is_in_library: bool,
+}
+
+/// Two modules with the same identity have the same types.
+type Identity = usize;
+
+/// What is known about the top-level definition being checked.
+#[derive(Default)]
+struct Definition {
+    /// The level of its named type variables, which no inner `let` generalizes.
+    level: u32,
+    type_vars: Map<Name, Ty>,
+    doubts: Doubts,
+    purity: Purity,
+    /// Faults that are errors unless `doubts` says that our types may be off.
+    complaints: Vec<Diagnostic>,
+    /// The names being defined without `rec`.
+    unfinished: Vec<(Name, Span)>,
+}
+
+struct Checker<'a> {
+    options: &'a Options,
+    /// Whether definitions that need their annotations are carried. A lazy program has no way to run text.
+    is_careful: bool,
+    names: Names,
+    types: Store,
+    var_types: VarTable<Ty>,
+    catalogue: Catalogue,
+    library: Library<'a>,
+    census: Census,
+    packages: Vec<std::rc::Rc<Signature<'a>>>,
+    identities: Map<(Identity, usize), Identity>,
+
+    place: Place<'a>,
+    scope: Scope<'a>,
+    trail: Trail<'a>,
+    /// What the structure being checked has defined so far.
+    members: Members<'a>,
+    definition: Definition,
+
+    entries: Vec<Entry>,
+    carried: Vec<(Span, Name)>,
+    errors: Vec<Diagnostic>,
+    /// For an alias that may have a wider type than what it names: that type, and those of its uses.
+    loose_aliases: OrderedMap<Var, (Ty, Vec<Ty>)>,
+    /// The modules that text or other files name.
+    pinned: Set<ModuleId>,
+    /// The first thing that a calculus program cannot contain.
+    impurity: Option<(Span, Name)>,
+    /// The type of the last expression at the top level.
+    last_type: Option<Ty>,
+    /// The file uses a module from outside the standard library, whose types may be behind any `Any`.
+    has_met_foreign: bool,
+    has_unstable_modules: bool,
+}
+
+pub fn file(file: &File, options: &Options) -> Result<Unit, Vec<Diagnostic>> {
+    let unit = Checker::new(file, options, true).run()?;
+    if unit.names.semantics == Semantics::Lazy && !unit.carried.is_empty() {
+        return Checker::new(file, options, false).run();
+    }
+    Ok(unit)
+}
+
+impl<'a> Checker<'a> {
+    fn new(file: &'a File, options: &'a Options, is_careful: bool) -> Checker<'a> {
+        let treatment = if options.purpose == Purpose::Run { Treatment::Dissolve } else { Treatment::Keep };
+        // Variables start lazy, since the semantics is known only at the end.
+        let (names, mut types) = (Names::new(Semantics::Lazy), Store::new());
+        Checker {
+            options,
+            is_careful,
+            catalogue: Catalogue::new(&names, &mut types),
+            names,
+            types,
+            var_types: VarTable::default(),
+            library: Library::default(),
+            census: Census::default(),
+            packages: Vec::new(),
+            identities: Map::default(),
+            place: Place { file, treatment, module: ModuleId::FILE, instance: 0, is_in_library: false },
+            scope: Scope::default(),
+            trail: Trail::default(),
+            members: Members::default(),
+            definition: Definition::default(),
+            entries: Vec::new(),
+            carried: Vec::new(),
+            errors: Vec::new(),
+            loose_aliases: OrderedMap::default(),
+            pinned: Set::default(),
+            impurity: None,
+            last_type: None,
+            has_met_foreign: false,
+            has_unstable_modules: false,
+        }
+    }
+
+    fn run(mut self) -> Result<Unit, Vec<Diagnostic>> {
+        let file = self.place.file;
+        self.open_implicit_modules();
+        let members = self.structure(&file.items);
+        let required = self.list_helpers();
+        let is_calculus = self.settle_semantics(file);
+        if self.keeps() {
+            self.export(&members, is_calculus);
+        }
+        if !self.errors.is_empty() {
+            return Err(errors::tidy(self.errors));
+        }
+        let is_rebuilt = |(own, uses): &(Ty, Vec<Ty>)| uses.iter().any(|&used| !self.types.are_same(*own, used));
+        let rebuilt = self.loose_aliases.iter().filter(|(_, types)| self.keeps() && is_rebuilt(types));
+        let rebuilt = rebuilt.map(|(var, _)| *var).collect();
+        self.carried.sort();
+        self.carried.dedup();
+        Ok(Unit {
+            names: self.names,
+            types: self.types,
+            var_types: self.var_types,
+            rebuilt,
+            library: self.library.statements,
+            required,
+            entries: self.entries,
+            carried: self.carried,
+            has_unstable_modules: self.has_unstable_modules,
+        })
+    }
+
+    fn keeps(&self) -> bool {
+        self.place.treatment == Treatment::Keep
+    }
+
+    /// The library has no positions in the user's file.
+    fn at(&self, span: Span) -> Span {
+        if self.scope.library.is_some() { Span::NONE } else { span }
+    }
+
+    fn variable(&mut self, name: &Name, ty: Ty, span: Span) -> Var {
+        let var = self.names.fresh(name.clone(), self.at(span));
+        self.var_types[var] = ty;
+        var
+    }
+
+    fn temporary(&mut self, name: &str, ty: Ty, span: Span) -> Var {
+        let var = self.names.temporary(name, ir::Mode::Lazy, self.at(span));
+        self.var_types[var] = ty;
+        var
+    }
+
+    /// The identity of what the syntax `node` makes in the current instance.
+    fn identity_of<T>(&mut self, node: &T) -> Identity {
+        self.identity(self.place.instance, std::ptr::from_ref(node).addr())
+    }
+
+    /// `child` is an address or another identity, which is far smaller.
+    fn identity(&mut self, parent: Identity, child: usize) -> Identity {
+        let next = self.identities.len() + 1;
+        *self.identities.entry((parent, child)).or_insert(next)
+    }
+
+    fn in_place<T>(&mut self, place: Place<'a>, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.place, place);
+        let result = check(self);
+        self.place = outer;
+        result
+    }
+
+    /// Runs `check` one `let` deeper, so that its new type variables can be generalized afterwards.
+    fn deeper<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        let level = self.types.set_level(self.types.level() + 1);
+        let result = check(self);
+        self.types.set_level(level);
+        result
+    }
+
+    /// Runs `check` as a definition of its own, and gives what was learnt about it.
+    fn defining<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> (T, Definition) {
+        let fresh = Definition { level: self.types.level().saturating_add(1), ..Definition::default() };
+        let outer = std::mem::replace(&mut self.definition, fresh);
+        let result = check(self);
+        (result, std::mem::replace(&mut self.definition, outer))
+    }
+}

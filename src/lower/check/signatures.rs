@@ -1,0 +1,391 @@
+//! Signatures. Reading one makes a module: a view of an actual module, or one known by nothing else.
+
+use std::rc::Rc;
+
+use super::data::Layout;
+use super::declarations::{Case, Given, is_abbreviation};
+use super::scope::{Exception, FunctorBody, Meaning, Members, Module, Signature, Space, TypeDef, Value};
+use super::skeleton::{Frame, entities};
+use super::{Checker, Place, Treatment};
+use crate::collections::Set;
+use crate::ir::{Name, Prim, TypeId, Var};
+use crate::lower::typed::{Expr, Kind, Statement};
+use crate::lower::types::{Head, Node, Ty};
+use crate::source::Span;
+use crate::syntax::ast::{self, Ident, ModuleType, ModuleTypeKind, Representation, SpecificationKind, TypeGroup, With};
+
+/// Where the members of a signature come from.
+#[derive(Clone, Copy)]
+pub enum Fit<'m, 'a> {
+    /// From nowhere: abstract types are new, and values get variables that nothing binds yet.
+    Abstract,
+    /// As `Abstract`, but abstract types are unknown, as those of a first-class module are.
+    Vague,
+    /// From this module, whose types show through.
+    Transparent(&'m Module<'a>),
+    /// From this module, whose types the signature hides.
+    Opaque(&'m Module<'a>),
+}
+
+/// One `with` constraint, on the member at the end of `path`.
+#[derive(Clone)]
+struct Refinement<'a> {
+    path: Vec<Name>,
+    space: Space,
+    meaning: Meaning<'a>,
+    erases: bool,
+}
+
+/// What sealing a structure leaves to do.
+#[derive(Default)]
+pub struct Sealing {
+    /// The types from this number on were born in the structure.
+    first_type: usize,
+    /// Variants and records that look different from outside.
+    disguised: Set<TypeId>,
+    /// Each outer variable, with the inner one that it stands for, if we know that.
+    values: Vec<(Var, Option<Value>)>,
+    has_failed: bool,
+}
+
+impl<'m, 'a> Fit<'m, 'a> {
+    fn actual(self) -> Option<&'m Module<'a>> {
+        match self {
+            Fit::Transparent(module) | Fit::Opaque(module) => Some(module),
+            Fit::Abstract | Fit::Vague => None,
+        }
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn define_signature(&mut self, ident: &Ident, syntax: Option<&'a ModuleType>) {
+        let meaning = syntax.map_or(Meaning::Unknown, |syntax| self.signature(syntax));
+        self.define(Space::Signature, &ident.name, meaning);
+    }
+
+    fn signature(&self, syntax: &'a ModuleType) -> Meaning<'a> {
+        Meaning::Signature(Rc::new(Signature { syntax, scope: self.scope.clone() }))
+    }
+
+    pub(super) fn ascribe(&mut self, syntax: &'a ModuleType, fit: Fit<'_, 'a>) -> Module<'a> {
+        self.read_signature(syntax, fit, &mut Sealing::default())
+    }
+
+    fn read_signature(&mut self, syntax: &'a ModuleType, fit: Fit<'_, 'a>, sealing: &mut Sealing) -> Module<'a> {
+        let place = Place { treatment: Treatment::Sketch, instance: self.identity_of(syntax), ..self.place };
+        self.in_place(place, |this| this.capturing(|this| this.specify(syntax, fit, &[], sealing)).0)
+    }
+
+    /// The view from outside of the structure that is about to end. None if the IR cannot express it.
+    pub(super) fn seal(&mut self, syntax: &'a ModuleType, own: &Module<'a>, first_type: usize) -> Option<Module<'a>> {
+        let mut sealing = Sealing { first_type, ..Sealing::default() };
+        let view = self.read_signature(syntax, Fit::Opaque(own), &mut sealing);
+        let Module::Structure(view) = view else { return None };
+        self.pin_matched(&view.members, own);
+        for (outer, inner) in sealing.values {
+            let Some(inner) = inner else {
+                self.imply(outer);
+                continue;
+            };
+            let value = Expr::atom(inner.var, inner.ty, Span::NONE);
+            (self.names[outer].exported, self.names[outer].span) = (true, self.names[inner.var].span);
+            let sealed = Expr::new(Kind::Prim(Prim::Sealed, vec![value]), self.var_types[outer], Span::NONE);
+            self.emit_statement(Statement::Let(outer, sealed));
+        }
+        (!sealing.has_failed).then(|| Module::of(view.identity, view.members.clone(), own.id()))
+    }
+
+    /// All that a printed signature names must stay.
+    fn pin_matched(&mut self, view: &Members<'a>, own: &Module<'a>) {
+        for ((space, name), meaning) in &view.names {
+            match (meaning, self.member(own, *space, name)) {
+                (Meaning::Module(Module::Structure(view)), Some(Meaning::Module(own))) => {
+                    self.pin_matched(&view.members, &own)
+                }
+                (_, Some(actual)) => self.pin(&actual),
+                (_, None) => {}
+            }
+        }
+    }
+
+    fn specify(
+        &mut self,
+        syntax: &'a ModuleType,
+        fit: Fit<'_, 'a>,
+        refinements: &[Refinement<'a>],
+        sealing: &mut Sealing,
+    ) -> Module<'a> {
+        let unseen = || if let Fit::Transparent(actual) = fit { actual.clone() } else { Module::Unknown };
+        match &syntax.kind {
+            ModuleTypeKind::Path(path) => match self.resolve(Space::Signature, path) {
+                Some(Meaning::Signature(named)) => {
+                    self.in_scope(named.scope.clone(), |this| this.specify(named.syntax, fit, refinements, sealing))
+                }
+                _ => unseen(),
+            },
+            ModuleTypeKind::Signature(specifications) => {
+                let check = |this: &mut Self| {
+                    specifications.iter().for_each(|each| this.specification(&each.kind, fit, refinements, sealing))
+                };
+                let ((), mut members) = self.collecting(check);
+                for erased in refinements.iter().filter(|refinement| refinement.erases && refinement.path.len() == 1) {
+                    members.names.shift_remove(&(erased.space, erased.path[0].clone()));
+                }
+                let identity = match fit {
+                    Fit::Transparent(actual) => self.identity_of_module(actual),
+                    _ => self.place.instance,
+                };
+                Module::of(identity, members, None)
+            }
+            ModuleTypeKind::With(inner, constraints) => {
+                let own: Vec<Refinement> = constraints.iter().map(|constraint| self.refinement(constraint)).collect();
+                self.specify(inner, fit, &[refinements, &own].concat(), sealing)
+            }
+            ModuleTypeKind::Functor(..) if matches!(fit, Fit::Transparent(Module::Functor(_))) => unseen(),
+            ModuleTypeKind::Functor(parameter, result) => self.functor(parameter, FunctorBody::Signature(result)),
+            ModuleTypeKind::Alias(path) if fit.actual().is_none() => self.resolve_module(path),
+            ModuleTypeKind::Alias(_) | ModuleTypeKind::Of(_) | ModuleTypeKind::Extension => unseen(),
+        }
+    }
+
+    fn refinement(&mut self, constraint: &'a With) -> Refinement<'a> {
+        let (path, space, meaning, erases) = match constraint {
+            With::Type { path, declaration, erases } => {
+                (path, Space::Type, Meaning::Type(self.abbreviation(declaration)), erases)
+            }
+            With::Module { path, target, erases } => {
+                (path, Space::Module, Meaning::Module(self.resolve_module(target)), erases)
+            }
+            With::ModuleType { path, target, erases } => (path, Space::Signature, self.signature(target), erases),
+        };
+        Refinement { path: path.modules.iter().chain([&path.name]).cloned().collect(), space, meaning, erases: *erases }
+    }
+
+    /// What the constraints make the member `name`. One on its module, with an empty path, makes it that module's.
+    fn refined(&mut self, refinements: &[Refinement<'a>], space: Space, name: &Name) -> Option<Meaning<'a>> {
+        refinements.iter().find_map(|refinement| match (&refinement.path[..], &refinement.meaning) {
+            ([], Meaning::Module(module)) => self.member(module, space, name),
+            ([last], meaning) if last == name && refinement.space == space => Some(meaning.clone()),
+            _ => None,
+        })
+    }
+
+    fn specification(
+        &mut self,
+        kind: &'a SpecificationKind,
+        fit: Fit<'_, 'a>,
+        refinements: &[Refinement<'a>],
+        sealing: &mut Sealing,
+    ) {
+        match kind {
+            SpecificationKind::Value(declaration) => {
+                let (name, ty) = (&declaration.name.name, self.scheme(&declaration.ty));
+                let meaning = self.specified_value(name, ty, fit, sealing);
+                self.define(Space::Value, name, meaning);
+            }
+            SpecificationKind::Types(group) => self.specified_types(group, fit, refinements, sealing),
+            SpecificationKind::Exception(constructor) => self.specified_exception(constructor, fit, sealing),
+            SpecificationKind::TypeExtension(extension) => {
+                extension
+                    .constructors
+                    .iter()
+                    .for_each(|constructor| self.specified_exception(constructor, fit, sealing));
+            }
+            SpecificationKind::Module(ident, syntax) => {
+                self.specified_module(&ident.name, syntax, fit, refinements, sealing)
+            }
+            SpecificationKind::RecursiveModules(all) => {
+                all.iter()
+                    .for_each(|(ident, _)| self.bind(Space::Module, &ident.name, Meaning::Module(Module::Unknown)));
+                all.iter()
+                    .for_each(|(ident, syntax)| self.specified_module(&ident.name, syntax, fit, refinements, sealing));
+            }
+            SpecificationKind::ModuleType(ident, syntax) => {
+                match self.refined(refinements, Space::Signature, &ident.name) {
+                    Some(meaning) => self.define(Space::Signature, &ident.name, meaning),
+                    None => self.define_signature(ident, syntax.as_ref()),
+                }
+            }
+            SpecificationKind::Local(inner) => {
+                let ((), local) = self.collecting(|this| this.specification(inner, Fit::Abstract, &[], sealing));
+                self.open(&local);
+            }
+            SpecificationKind::Open(path) => {
+                let module = self.resolve_module(path);
+                self.open(&self.members_of(&module));
+            }
+            SpecificationKind::Include(syntax) => {
+                let module = self.specify(syntax, fit, refinements, sealing);
+                sealing.has_failed |= matches!(module, Module::Unknown);
+                self.include(&self.members_of(&module));
+            }
+            SpecificationKind::Classes(idents) | SpecificationKind::ClassTypes(idents) => {
+                self.define_unknown(Space::Type, idents)
+            }
+            SpecificationKind::Extension => sealing.has_failed = true,
+            SpecificationKind::Attribute(_) => {}
+        }
+    }
+
+    fn specified_value(&mut self, name: &Name, ty: Ty, fit: Fit<'_, 'a>, sealing: &mut Sealing) -> Meaning<'a> {
+        let inner = match fit.actual().and_then(|actual| self.member(actual, Space::Value, name)) {
+            Some(Meaning::Value(value)) => Some(value),
+            _ => None,
+        };
+        match (fit, inner) {
+            (Fit::Transparent(_), Some(value)) => {
+                // The signature may be all that fixes a weak type variable.
+                let (own, specified) = (self.types.instantiate(value.ty), self.types.instantiate(ty));
+                self.types.unify(own, specified);
+                return Meaning::Value(Value { ty, ..value });
+            }
+            (Fit::Transparent(_), None) => return Meaning::Unknown,
+            (Fit::Opaque(_), Some(value)) if self.looks_the_same(value.ty, ty, sealing) => {
+                return Meaning::Value(value);
+            }
+            _ => {}
+        }
+        let var = self.variable(name, ty, Span::NONE);
+        self.names[var].polymorphic = self.types.is_generic(ty);
+        sealing.values.extend(matches!(fit, Fit::Opaque(_)).then_some((var, inner)));
+        Meaning::plain_value(var, ty)
+    }
+
+    fn looks_the_same(&self, inner: Ty, outer: Ty, sealing: &Sealing) -> bool {
+        let is_disguised =
+            |node: &Node| matches!(node, Node::Apply(Head::Named(id), _) if sealing.disguised.contains(id));
+        self.types.are_equivalent(inner, outer) && !self.types.contains(outer, is_disguised)
+    }
+
+    fn specified_types(
+        &mut self,
+        group: &'a TypeGroup,
+        fit: Fit<'_, 'a>,
+        refinements: &[Refinement<'a>],
+        sealing: &mut Sealing,
+    ) {
+        let (mut given, mut shown) = (Given::default(), Vec::new());
+        for declaration in &group.declarations {
+            let name = &declaration.name.name;
+            let is_abstract = matches!(declaration.representation, Representation::Abstract);
+            let meaning = match (self.refined(refinements, Space::Type, name), fit) {
+                (_, Fit::Transparent(actual)) if !is_abbreviation(declaration) || !is_abstract => self
+                    .member(actual, Space::Type, name)
+                    .filter(|found| matches!(found, Meaning::Type(_)))
+                    .or(self.refined(refinements, Space::Type, name)),
+                (Some(refined), _) => Some(refined),
+                _ if is_abbreviation(declaration) => continue,
+                (None, Fit::Opaque(actual)) if !is_abstract => {
+                    shown.push(declaration);
+                    self.member(actual, Space::Type, name)
+                }
+                (None, Fit::Vague) if is_abstract => None,
+                _ => continue,
+            };
+            let definition =
+                if let Some(Meaning::Type(definition)) = meaning { definition } else { TypeDef::alias(Ty::ANY) };
+            given.insert(name.clone(), definition);
+        }
+        self.declare_types(group, &given);
+        let shown: Vec<_> =
+            shown.into_iter().map(|declaration| (declaration, given[&declaration.name.name].clone())).collect();
+        if shown.iter().filter(|(declaration, definition)| self.disguise(declaration, definition, sealing)).count() > 0
+        {
+            for id in shown.iter().filter_map(|(_, definition)| definition.nominal) {
+                sealing.disguised.insert(id);
+                self.names[id]
+                    .cases
+                    .clone()
+                    .into_iter()
+                    .for_each(|case| self.names[case].reach = crate::ir::ModuleId::LIBRARY);
+            }
+        }
+    }
+
+    /// Gives a variant or record the types that the signature shows, and says whether they differ from its own.
+    fn disguise(&mut self, declaration: &'a ast::TypeDeclaration, definition: &TypeDef, sealing: &mut Sealing) -> bool {
+        let cases = Case::all_of(declaration);
+        let is_own = |id: &TypeId| id.index() >= sealing.first_type && self.names[*id].cases.len() == cases.len();
+        let Some(owner) = definition.nominal.filter(is_own) else {
+            sealing.has_failed = true;
+            return false;
+        };
+        let mut differs = declaration.private;
+        for (case, id) in cases.iter().zip(self.names[owner].cases.clone()) {
+            let (inner, outer) =
+                (self.catalogue.layout(id).clone(), self.layout(case, &declaration.parameters, definition));
+            let [own, shown] = [&*inner, &outer]
+                .map(|layout: &Layout| self.types.apply(Head::Tuple, &[&layout.fields[..], &[layout.result]].concat()));
+            if !self.looks_the_same(own, shown, sealing) && inner.fields.len() == outer.fields.len() {
+                differs = true;
+                self.catalogue.add(id, outer, &self.names, false);
+                self.names[id].fields.iter_mut().for_each(|field| field.ty = crate::ir::Type::Unknown);
+            }
+        }
+        differs
+    }
+
+    fn specified_exception(&mut self, constructor: &'a ast::Constructor, fit: Fit<'_, 'a>, sealing: &Sealing) {
+        let name = &constructor.name.name;
+        let actual = fit.actual().and_then(|actual| self.member(actual, Space::Constructor, name));
+        let meaning = match (fit, actual) {
+            (Fit::Transparent(_), Some(actual)) => actual,
+            (Fit::Opaque(_), Some(Meaning::Exception(inner))) => {
+                let (fields, _) = self.exception_layout(constructor, Ty::EXN);
+                let is_same =
+                    inner.fields.iter().zip(fields).all(|(&own, shown)| self.looks_the_same(own, shown, sealing));
+                if is_same { Meaning::Exception(inner) } else { Meaning::Unknown }
+            }
+            (Fit::Vague, _) => {
+                let (fields, result) = self.exception_layout(constructor, Ty::ANY);
+                Meaning::Exception(Rc::new(Exception { var: self.variable(name, Ty::ANY, Span::NONE), fields, result }))
+            }
+            _ => Meaning::Unknown,
+        };
+        self.define(Space::Constructor, name, meaning);
+    }
+
+    fn specified_module(
+        &mut self,
+        name: &Name,
+        syntax: &'a ModuleType,
+        fit: Fit<'_, 'a>,
+        refinements: &[Refinement<'a>],
+        sealing: &mut Sealing,
+    ) {
+        let beneath = refinements.iter().filter(|refinement| refinement.path.len() > 1 && refinement.path[0] == *name);
+        let mut inner: Vec<_> = beneath
+            .map(|refinement| Refinement { path: refinement.path[1..].to_vec(), ..refinement.clone() })
+            .collect();
+        let equal = self.refined(refinements, Space::Module, name);
+        inner.extend(equal.clone().map(|meaning| Refinement {
+            path: Vec::new(),
+            space: Space::Module,
+            meaning,
+            erases: false,
+        }));
+        let actual = match fit.actual().and_then(|actual| self.member(actual, Space::Module, name)) {
+            Some(Meaning::Module(module)) => module,
+            _ => Module::Unknown,
+        };
+        let fit = match fit {
+            Fit::Transparent(_) => Fit::Transparent(&actual),
+            Fit::Opaque(_) => Fit::Opaque(&actual),
+            Fit::Abstract => Fit::Abstract,
+            Fit::Vague => Fit::Vague,
+        };
+        let place = Place { instance: self.identity_of(syntax), ..self.place };
+        let mut module = self.in_place(place, |this| this.specify(syntax, fit, &inner, sealing));
+        if let Module::Structure(view) = &module {
+            let mut members = view.members.clone();
+            // `with module` gives it all the members of the other module.
+            if equal.is_some() {
+                members.extent = members.extent.max(super::scope::Extent::Standard);
+            }
+            let id = matches!(fit, Fit::Opaque(_)).then(|| self.add_module(Frame::new(name, "", "")));
+            id.into_iter().for_each(|id| self.names[id].members = entities(&members));
+            module = Module::of(view.identity, members, id.or(actual.id()));
+        }
+        self.define(Space::Module, name, Meaning::Module(module));
+    }
+}
