@@ -6,7 +6,7 @@ use super::arguments::{Analyze, FindingsFormat};
 use super::console::Console;
 use super::job::rejected;
 use super::{Failure, Status, files};
-use crate::analysis::{effects, values};
+use crate::analysis::{effects, strictness, values};
 use crate::ir::Program;
 use crate::lower::Purpose;
 use crate::pipeline::{Job, Options, Stage};
@@ -28,6 +28,7 @@ struct Findings {
 }
 
 pub const ANALYSES: &[Analysis] = &[
+    Analysis { name: "strictness", summary: "which arguments each function surely needs", run: find_strictness },
     Analysis { name: "values", summary: "what each variable may hold, as a grammar", run: find_values },
     Analysis { name: "effects", summary: "what each function may print, change or raise", run: find_effects },
     Analysis { name: "calls", summary: "which function may call which", run: find_calls },
@@ -69,6 +70,11 @@ fn unknown(name: &str) -> Failure {
 
 fn json(findings: &impl Serialize) -> String {
     serde_json::to_string(findings).expect("findings are plain data")
+}
+
+fn find_strictness(program: &Program, job: &Job) -> Findings {
+    let report = strictness::Report::of(program, &job.source);
+    Findings { text: report.text(), json: json(&report), dot: None, notes: Vec::new() }
 }
 
 fn find_values(program: &Program, job: &Job) -> Findings {

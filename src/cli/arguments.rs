@@ -1,5 +1,6 @@
 //! The commands and their options.
 
+use std::num::NonZero;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
@@ -35,10 +36,16 @@ pub struct Arguments {
 pub enum Command {
     /// Interpret a program; with --passes, optimize it first
     Run(Run),
+    /// Test that optimizing a file keeps its behaviour, or that two files agree
+    Check(Check),
     /// Show what an analysis finds
     Analyze(Analyze),
+    /// Write one self-contained page: what each pass did, and why
+    Report(Report),
     /// List the passes and the analyses
     Passes,
+    /// Test the passes on random programs
+    Selftest(Selftest),
     /// Print the completions for a shell
     #[command(after_help = "Example:\n  source <(fopt completions bash)")]
     Completions { shell: clap_complete::Shell },
@@ -83,6 +90,45 @@ pub struct Run {
 }
 
 #[derive(Args)]
+pub struct Check {
+    /// An .ml or .imp file, or - for stdin
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// Compare FILE with this, instead of with its optimized form
+    #[arg(value_hint = ValueHint::FilePath, conflicts_with = "passes")]
+    pub other: Option<PathBuf>,
+    /// Choose other random inputs
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// How many inputs to try on each function
+    #[arg(long, value_name = "N", default_value = "100")]
+    pub tests: NonZero<u64>,
+    /// Give up a run after N steps
+    #[arg(long, value_name = "N", default_value_t = 20_000_000)]
+    pub fuel: u64,
+    #[command(flatten)]
+    pub optimizing: Optimizing,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct Selftest {
+    /// Choose other random programs
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// How many programs to interpret before and after
+    #[arg(long, value_name = "N", default_value_t = 10_000)]
+    pub programs: u64,
+    /// How many more to compile with ocamlopt as well
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub compiled: u64,
+    /// The passes to test [default: drawn at random for each program]
+    #[arg(long, value_name = "LIST")]
+    pub passes: Option<Passes>,
+}
+
+#[derive(Args)]
 pub struct Analyze {
     /// An .ml or .imp file, or - for stdin
     #[arg(value_hint = ValueHint::FilePath)]
@@ -99,6 +145,26 @@ pub struct Analyze {
     /// Write the findings here, atomically, instead of to stdout
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct Report {
+    /// An .ml or .imp file, or - for stdin
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// Write the page here, atomically, instead of to stdout
+    #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
+    /// What the program reads, in the runs that measure it [default: nothing]
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub input: Option<PathBuf>,
+    /// Give up a run that measures the program after N steps
+    #[arg(long, value_name = "N", default_value_t = 50_000_000)]
+    pub fuel: u64,
+    #[command(flatten)]
+    pub optimizing: Optimizing,
     #[command(flatten)]
     pub reading: Reading,
 }

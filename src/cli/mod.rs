@@ -2,11 +2,13 @@
 
 mod analyze;
 mod arguments;
+mod check;
 mod console;
 mod files;
 mod job;
 mod listing;
 mod optimize;
+mod report;
 mod run;
 
 use std::io;
@@ -51,6 +53,9 @@ fn dispatch(arguments: &Arguments, console: Console) -> Status {
         None => optimize::command(&arguments.optimize, console),
         Some(Command::Run(arguments)) => run::command(arguments, console),
         Some(Command::Analyze(arguments)) => analyze::command(arguments, console),
+        Some(Command::Report(arguments)) => report::command(arguments),
+        Some(Command::Check(arguments)) => check::command(arguments),
+        Some(Command::Selftest(arguments)) => check::selftest(arguments),
         Some(Command::Passes) => files::write(None, listing::passes_and_analyses().as_bytes()).map(|()| 0),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();

@@ -13,7 +13,7 @@ mod stack;
 
 pub use options::{Emit, Options, Semantics};
 pub use plan::{Passes, UnknownPass};
-pub use running::{Ending, Finished};
+pub use running::{Ending, Finished, OUT_OF_FUEL};
 pub use stack::with_deep_stack;
 
 use crate::ir::{self, Op, Prim, Program};
@@ -21,7 +21,7 @@ use crate::lower::{self, Purpose};
 use crate::passes::PassContext;
 use crate::record::{Recorder, Rule};
 use crate::source::{Diagnostic, Source};
-use crate::{analysis, print};
+use crate::{analysis, lazy_ocaml, print};
 use pending::{self as procedures, Procedures};
 
 /// Why an input was rejected.
@@ -53,6 +53,13 @@ pub enum Stage {
 }
 
 impl Stage {
+    pub fn language(&self) -> Language {
+        match self {
+            Stage::Procedures(_) => Language::Procedures,
+            Stage::Functions(_) => Language::Implementation,
+        }
+    }
+
     /// The program in its own language.
     pub fn text(&self) -> Vec<u8> {
         match self {
@@ -159,7 +166,7 @@ impl Job {
     pub fn emit(&self, stage: Stage) -> Vec<u8> {
         match stage {
             Stage::Functions(program) if self.options.emit == Emit::Ocaml && is_lazy(&program) => {
-                print::program(&program)
+                print::program(&lazy_ocaml::translate(program))
             }
             stage => stage.text(),
         }

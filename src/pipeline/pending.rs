@@ -60,3 +60,21 @@ pub fn translate(program: &Procedures) -> Result<crate::ir::Program, Vec<Diagnos
 pub fn run(program: &Procedures, _: Option<u64>, _: &mut dyn BufRead, _: &mut dyn Write) -> Outcome {
     match *program {}
 }
+pub struct Analysis {
+    pub name: &'static str,
+    pub summary: &'static str,
+}
+pub enum Findings {}
+impl Findings {
+    pub fn procedure_dots(&self) -> Vec<(String, String)> {
+        match *self {}
+    }
+}
+impl Analysis {
+    pub fn run(&self, program: &Procedures, _: &Source, _: Options) -> Result<Findings, String> {
+        match *program {}
+    }
+}
+pub fn analysis_named(_: &str) -> Option<&'static Analysis> {
+    None
+}

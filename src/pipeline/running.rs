@@ -11,6 +11,9 @@ use crate::record::Recorder;
 use crate::source::{Diagnostic, Source, Span};
 use crate::{pipeline::pending as procedures, print};
 
+/// The exit status of a run that reached its limit on steps.
+pub const OUT_OF_FUEL: u8 = 3;
+
 /// A run that is over.
 pub struct Finished {
     pub ending: Ending,
@@ -66,7 +69,7 @@ impl Job {
     pub fn run(&self, runnable: &Stage, fuel: Option<u64>, channels: Channels) -> Finished {
         let Channels { stdin, stdout, stderr } = channels;
         let stopped = |status, message: String| Ending::Stopped(status, Diagnostic::error(Span::NONE, message));
-        let out_of_fuel = || stopped(3, format!("out of fuel after {} steps", fuel.unwrap_or_default()));
+        let out_of_fuel = || stopped(OUT_OF_FUEL, format!("out of fuel after {} steps", fuel.unwrap_or_default()));
         match runnable {
             Stage::Functions(program) => {
                 let settings = eval::Settings { fuel, module: self.module_name() };

@@ -68,7 +68,7 @@ fn hint(before: &[Kind], found: Kind, expected: Expected) -> Option<String> {
         ([.., Semi], Else, _) => "remove the `;` before `else`",
         (_, Else, _) => "if the `then` branch has a `;` in it, put that branch between `begin` and `end`",
         (_, _, Expected::Token(In)) => "a local definition is written `let x = ... in ...`",
-        ([.., Let | Rec | And | Fun], keyword, _) if is_keyword(keyword) => {
+        ([.., Let | Rec | And | Fun], keyword, _) if keyword.is_keyword() => {
             return Some(format!("{} is a keyword, so it cannot be a name", keyword.describe()));
         }
         (_, RParen | RBracket | RBrace | RArray | End | Done, Expected::Token(EndOfFile)) => "nothing is open here",
@@ -83,10 +83,6 @@ fn hint(before: &[Kind], found: Kind, expected: Expected) -> Option<String> {
         _ => return None,
     };
     Some(text.into())
-}
-
-fn is_keyword(kind: Kind) -> bool {
-    kind.describe().strip_prefix('`').is_some_and(|spelling| spelling.starts_with(char::is_alphabetic))
 }
 
 fn starts_line(source: &Source, tokens: &Tokens, index: usize) -> bool {

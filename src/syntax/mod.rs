@@ -4,12 +4,14 @@ pub mod ast;
 mod errors;
 mod file;
 mod grammar;
+mod highlight;
 mod lexer;
 #[cfg(test)]
 mod tests;
 mod token;
 
 use grammar::{Failure, Outcome};
+pub use highlight::{Highlight, highlights};
 use token::Tokens;
 
 use crate::source::{Diagnostic, Source};

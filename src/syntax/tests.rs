@@ -62,6 +62,7 @@ fn precedences_are_those_of_ocaml() {
         ("1 + a.x <- 2 + 3", "(+ 1 (<- a (+ 2 3)))"),
         ("a; let x = b in c; d", "(; a (let b (; c d)))"),
         ("1 + let# x = b in c; d", "(+ 1 (let b (; c d)))"),
+        ("let x = a in let y = b in c; |> f; d", "(let a (; (|> (let b c) f) d))"),
         ("Some x.y :: M.(+) a", "(:: (, (Some x.y) (M.+ a)))"),
         ("function A as x | B, c :: d as x -> 0", "(function (as (| (as (A) x) (, (B) (:: (, c d)))) x))"),
         ("function exception A | B -> 0", "(function (| (exception (A)) (B)))"),

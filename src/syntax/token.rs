@@ -88,6 +88,10 @@ impl Kind {
             || matches!(self, Less | Minus | MinusDot | Percent | Plus | PlusDot | PlusEqual | Star)
     }
 
+    pub fn is_keyword(self) -> bool {
+        self.describe().strip_prefix('`').is_some_and(|spelling| spelling.starts_with(char::is_alphabetic))
+    }
+
     /// The token that closes this one.
     pub fn closer(self) -> Option<Kind> {
         use Kind::*;

@@ -30,7 +30,10 @@ type Header = (Decoration, Scope, Span);
 
 rules! {
     /// Expressions joined by `;`, each after any number of `let ... in`. It loops, so it may be of any length.
-    pub sequence: Expr = header().many().then(expression()).elements().node(nest);
+    pub sequence: Expr = custom(may_loop).ignore_then(header()).many().then(expression()).elements().node(nest);
+
+    /// `let ... in e` as an operand.
+    pub scoped: Expr = header().then(sequence()).node(|(header, body), span| nest(vec![(vec![header], body)], span));
 
     header: Header = predict(|next| match next {
         [Let, Module | Exception | Open, ..] => Some(local_declaration()),
@@ -152,6 +155,10 @@ rules! {
         .node(|((name, pattern), annotation), span| (name, constrain((pattern, annotation), span)));
 
     default_value: Option<Box<Expr>> = after(Equal, sequence().nested().map(Box::new)).or_not();
+}
+
+fn may_loop(input: &mut Input<'_, '_>) -> Result<(), EmptyErr> {
+    if input.state().loops_over_lets { Ok(()) } else { Err(EmptyErr::default()) }
 }
 
 fn value_parameter(label: Label, (pattern, default): (Pattern, Option<Box<Expr>>)) -> ParameterKind {

@@ -3,7 +3,7 @@
 use chumsky::pratt::{Associativity, infix, left, postfix, prefix, right};
 
 use super::attributes::{Decoration, attribute, keyword};
-use super::bindings::{parameter, sequence};
+use super::bindings::{parameter, scoped, sequence};
 use super::classes::object_body;
 use super::kit::*;
 use super::names::lower;
@@ -46,7 +46,7 @@ rules! {
 
     /// One that starts with a keyword extends as far to the right as it can.
     operand: Expr = predict(|next| match next {
-        [Let | StrictLet | LetOperator, ..] => Some(sequence()),
+        [Let | StrictLet | LetOperator | Percent, ..] => Some(scoped()),
         [If, ..] => Some(conditional()),
         [Match | Try, ..] => Some(matching()),
         [Fun | Function, ..] => Some(function()),

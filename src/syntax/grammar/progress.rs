@@ -28,6 +28,8 @@ pub struct Nesting {
 pub struct Progress<'a> {
     pub tokens: &'a Tokens,
     pub complaints: Vec<Diagnostic>,
+    /// False if some operator follows a `;`: in `let x = a in b; |> f`, the whole `let` is its operand.
+    pub loops_over_lets: bool,
     /// The first token not yet read. A parser that is before it has backtracked.
     unread: usize,
     /// The furthest token at which something was wanted.
@@ -45,6 +47,7 @@ impl<'a> Progress<'a> {
         Progress {
             tokens,
             complaints: Vec::new(),
+            loops_over_lets: !tokens.kinds.windows(2).any(|pair| pair[0] == Kind::Semi && is_only_infix(pair[1])),
             unread: start,
             furthest: start,
             expected: Expected::Token(Kind::EndOfFile),
@@ -98,4 +101,11 @@ impl<'a> Progress<'a> {
         let at = self.furthest.max(self.unread).min(self.tokens.kinds.len() - 1);
         if self.too_deep { Failure::TooDeep(at) } else { Failure::Stuck { at, expected: self.expected } }
     }
+}
+
+fn is_only_infix(kind: Kind) -> bool {
+    use Kind::*;
+    let starts_expression = matches!(kind, Minus | MinusDot | Plus | PlusDot | Bang | Prefix | LetOperator | Percent);
+    let follows_list = matches!(kind, Greater | AndOperator);
+    matches!(kind, Semi | Comma | Cons) || (kind.is_operator() && !starts_expression && !follows_list)
 }
