@@ -1,0 +1,123 @@
+//! Decides what each block becomes, from the ways in which it is reached.
+
+use super::super::driver::Block;
+use crate::collections::Map;
+use crate::ir::{Op, Term, Var};
+
+/// Blocks that only forward to each other in a circle must stop somewhere.
+const MOST_FORWARDINGS: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fate {
+    Unreached,
+    /// Put in the place of its one call, which is a tail call.
+    Spliced,
+    /// Put in the place of its one call, from which it must return.
+    Nested,
+    /// All its calls are tail calls in the code of this block, or of the entry.
+    Join(Option<usize>),
+    Function,
+}
+
+pub struct Graph {
+    pub index: Map<Var, usize>,
+    pub fates: Vec<Fate>,
+    /// Each block comes after those that call it, but for calls that close a loop.
+    pub order: Vec<usize>,
+}
+
+/// A call of a block: from where, and whether in tail position.
+type Caller = (Option<usize>, bool);
+
+impl Graph {
+    pub fn of(entry: &mut Term, blocks: &mut [Block]) -> Graph {
+        let index = blocks.iter().enumerate().map(|(index, block)| (block.var, index)).collect();
+        let mut graph = Graph { index, fates: vec![Fate::Unreached; blocks.len()], order: Vec::new() };
+        graph.skip_trivial(entry, blocks);
+        for index in 0..blocks.len() {
+            if !is_trivial(&blocks[index].body) {
+                // While it is out, the block must not look trivial.
+                let placeholder = Term::new(Op::Jump(blocks[index].var, Vec::new()), entry.span);
+                let mut body = std::mem::replace(&mut blocks[index].body, placeholder);
+                graph.skip_trivial(&mut body, blocks);
+                blocks[index].body = body;
+            }
+        }
+        let mut search = Search { blocks, callers: vec![Vec::new(); blocks.len()], open: Vec::new() };
+        search.visit(&mut graph, None, entry);
+        graph.order.reverse();
+        graph.decide(&search.callers);
+        graph
+    }
+
+    pub fn callee(&self, op: &Op) -> Option<usize> {
+        let Op::Call(call) = op else { return None };
+        self.index.get(&call.callee.as_var()?).copied()
+    }
+
+    /// Replaces each call of a block that is a single operation by that operation.
+    fn skip_trivial(&self, term: &mut Term, blocks: &[Block]) {
+        term.walk_mut(&mut |inner| {
+            for _ in 0..MOST_FORWARDINGS {
+                let block = self.callee(&inner.op).map(|index| &blocks[index]).filter(|block| is_trivial(&block.body));
+                let (Some(block), Op::Call(call)) = (block, &inner.op) else { break };
+                let mut op = block.body.op.clone();
+                op.substitute(|var| block.params.iter().position(|&param| param == var).map(|at| call.args[at].clone()));
+                (inner.op, inner.span) = (op, block.body.span);
+            }
+        });
+    }
+
+    fn decide(&mut self, callers: &[Vec<Caller>]) {
+        // The block whose tail positions each block's are part of.
+        let mut regions: Vec<Option<usize>> = vec![None; callers.len()];
+        for &block in &self.order {
+            let region_of = |&(caller, is_tail): &Caller| is_tail.then(|| caller.and_then(|caller| regions[caller]));
+            let shared = region_of(&callers[block][0]).filter(|&it| callers[block].iter().all(|c| region_of(c) == Some(it)));
+            self.fates[block] = match (self.fates[block], callers[block].len(), shared) {
+                (Fate::Function, ..) => Fate::Function,
+                (_, 1, Some(_)) => Fate::Spliced,
+                (_, 1, None) => Fate::Nested,
+                (_, _, Some(region)) => Fate::Join(region),
+                (_, _, None) => Fate::Function,
+            };
+            regions[block] = shared.filter(|_| self.fates[block] != Fate::Function).unwrap_or(Some(block));
+        }
+    }
+}
+
+fn is_trivial(term: &Term) -> bool {
+    matches!(term.as_op(), Some(Op::Atom(_) | Op::Call(_) | Op::Prim(..) | Op::Construct(..)))
+}
+
+struct Search<'a> {
+    blocks: &'a [Block],
+    callers: Vec<Vec<Caller>>,
+    /// The blocks on the path from the entry.
+    open: Vec<usize>,
+}
+
+impl Search<'_> {
+    fn visit(&mut self, graph: &mut Graph, from: Option<usize>, term: &Term) {
+        let mut calls = Vec::new();
+        calls_in(term, true, graph, &mut calls);
+        for (block, is_tail) in calls {
+            self.callers[block].push((from, is_tail));
+            if self.open.contains(&block) {
+                graph.fates[block] = Fate::Function;
+            } else if self.callers[block].len() == 1 {
+                self.open.push(block);
+                self.visit(graph, Some(block), &self.blocks[block].body);
+                self.open.pop();
+                graph.order.push(block);
+            }
+        }
+    }
+}
+
+fn calls_in(term: &Term, is_tail: bool, graph: &Graph, calls: &mut Vec<(usize, bool)>) {
+    term.bindings.iter().for_each(|binding| binding.for_each_term(|value| calls_in(value, false, graph, calls)));
+    calls.extend(graph.callee(&term.op).map(|block| (block, is_tail)));
+    let is_tail = is_tail && matches!(term.op, Op::Match(..));
+    term.op.for_each_child(|child| calls_in(child, is_tail, graph, calls));
+}

@@ -1,0 +1,103 @@
+//! Turns the blocks that the driver wrote into loops that a person might have written.
+
+mod accumulate;
+mod graph;
+mod invariants;
+mod nest;
+
+use super::driver::{Block, Residue};
+use super::stages::Failure;
+use crate::analysis::effects::Effects;
+use crate::analysis::recursion::components;
+use crate::ir::{Atom, Binding, Def, Mode, Name, Names, Op, Term, Type, Var};
+use crate::passes::simplify::MAX_PARAMS;
+
+pub use accumulate::Reversal;
+
+/// A block that stays a function.
+struct Loop {
+    var: Var,
+    params: Vec<Var>,
+    body: Term,
+}
+
+pub struct Finisher<'a> {
+    pub names: &'a mut Names,
+    pub effects: &'a Effects,
+    pub reversal: Option<Reversal>,
+    /// The variables from this index on belong to the fused code.
+    pub first_new: usize,
+}
+
+impl Finisher<'_> {
+    pub fn finish(&mut self, residue: Residue, name: impl Fn(&Block, &Names) -> Name) -> Result<Term, Failure> {
+        let (mut entry, mut loops) = nest::nest(residue.entry, residue.blocks, self.names, name);
+        if loops.is_empty() {
+            return Err(Failure::NothingFused);
+        }
+        let home = invariants::Home::find(&entry, &loops);
+        invariants::remove(&mut entry, &mut loops, |var| var.index() < self.first_new || home.sees(var));
+        let mut groups = components(loops.into_iter().map(Loop::into_def).collect());
+        for index in 0..groups.len() {
+            let (group, later) = groups[index..].split_at_mut(1);
+            let Some(start) = accumulate::flatten(&mut group[0], &residue.flat, self)? else { continue };
+            let is_member = |var| group[0].defs().iter().any(|def| def.var == var);
+            later.iter_mut().for_each(|it| it.for_each_term_mut(|term| add_argument(term, is_member, &start)));
+            add_argument(&mut entry, is_member, &start);
+        }
+        self.check_arities(&mut entry, &mut groups)?;
+        home.insert(&mut entry, groups);
+        Ok(entry)
+    }
+
+    /// A function needs a parameter; with too many, `ocamlopt` makes no tail call to another.
+    fn check_arities(&mut self, entry: &mut Term, groups: &mut [Binding]) -> Result<(), Failure> {
+        let is_alone = matches!(groups, [group] if group.defs().len() == 1);
+        let mut bare = Vec::new();
+        for def in groups.iter_mut().flat_map(Binding::defs_mut) {
+            let Some(lambda) = def.value.as_lambda_mut() else { continue };
+            if lambda.params.len() > MAX_PARAMS && !is_alone {
+                return Err(Failure::TooLarge);
+            }
+            if lambda.params.is_empty() {
+                let unit = self.names.temporary("unit", Mode::Strict, def.value.span);
+                self.names[unit].ty = Type::UNIT;
+                def.value.as_lambda_mut().into_iter().for_each(|lambda| lambda.params.push(unit));
+                bare.push(def.var);
+            }
+        }
+        if !bare.is_empty() {
+            let complete = |term: &mut Term| add_argument(term, |var| bare.contains(&var), &Atom::UNIT);
+            groups.iter_mut().for_each(|group| group.for_each_term_mut(complete));
+            complete(entry);
+        }
+        Ok(())
+    }
+}
+
+impl Loop {
+    fn into_def(self) -> Def {
+        let span = self.body.span;
+        Def { var: self.var, value: Term::lambda(self.params, self.body, span) }
+    }
+}
+
+/// Passes `first` before the other arguments in each call of the chosen functions.
+fn add_argument(term: &mut Term, is_chosen: impl Fn(Var) -> bool, first: &Atom) {
+    term.walk_mut(&mut |inner| match &mut inner.op {
+        Op::Call(call) if call.callee.as_var().is_some_and(&is_chosen) => call.args.insert(0, first.clone()),
+        _ => {}
+    });
+}
+
+fn mentions(term: &Term, is_wanted: &impl Fn(Var) -> bool) -> bool {
+    let mut found = false;
+    term.walk(&mut |inner| inner.op.for_each_use(|var| found |= is_wanted(var)));
+    found
+}
+
+fn binding_mentions(binding: &Binding, is_wanted: &impl Fn(Var) -> bool) -> bool {
+    let mut found = false;
+    binding.for_each_term(|term| found |= mentions(term, is_wanted));
+    found
+}

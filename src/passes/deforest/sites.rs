@@ -1,0 +1,345 @@
+//! Finds the pipelines: a call of a consumer, and the `let`s of producers that can move down to it.
+//!
+//! Each run of bindings is read forwards, to note the producers and to fuse inside the functions,
+//! and then backwards, so that the last stage of a pipeline is the first to be tried.
+
+use super::attempt::Fuser;
+use super::driver::is_inert;
+use super::stages::Stages;
+use super::{explain, guards};
+use crate::analysis::effects::Effect;
+use crate::analysis::occurrences::Occurrences;
+use crate::collections::{Map, Set};
+use crate::ir::{Atom, Binding, Call, Def, Item, ItemKind, ModuleId, Op, Reach, Term, Type, Var};
+use crate::source::Span;
+use crate::record::Recorder;
+
+/// The largest definition that is moved to its consumer.
+const MAX_PRODUCER: usize = 200;
+/// The most effects that a producer is moved past.
+const MOST_CROSSINGS: usize = 64;
+/// The most `let`s in one pipeline; a longer one is fused piece by piece.
+const MOST_STAGES: usize = 24;
+/// How often fused code is searched again.
+const MOST_ROUNDS: usize = 2;
+
+/// Why a producer cannot move to its consumer.
+pub enum Barrier {
+    Shared(u32),
+    Exported,
+    Repeated,
+    Conditional(Effect),
+    /// It has the first effect, and the code in between the second.
+    Crosses(Effect, Effect),
+    Anchored,
+}
+
+/// Where the search stands.
+#[derive(Clone, Copy, Default)]
+struct Position {
+    /// Code in another region may run any number of times.
+    region: usize,
+    /// The number of branches that have been entered.
+    branches: usize,
+    round: usize,
+}
+
+struct Producer {
+    value: Option<Term>,
+    position: Position,
+    module: ModuleId,
+    /// The length of the trail after it.
+    trail: usize,
+    /// Later producers have larger numbers.
+    number: usize,
+}
+
+/// A producer on its way to its consumer.
+struct Moved {
+    def: Def,
+    /// The check of its arguments, which stays behind.
+    guard: Vec<Binding>,
+}
+
+pub struct Search<'a> {
+    pub fuser: Fuser<'a>,
+    pub recorder: &'a mut Recorder,
+    pub occurrences: Occurrences,
+    position: Position,
+    regions: usize,
+    producers: Map<Var, Producer>,
+    /// The effects on the way to this point, each with its `let`.
+    trail: Vec<(Option<Var>, Effect)>,
+    /// The `let`s that a consumer has taken over, with what stays in their place.
+    taken: Map<Var, Vec<Binding>>,
+    /// A function had no effect that could be named, and has one now that it is first-order.
+    has_clarified: bool,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(fuser: Fuser<'a>, recorder: &'a mut Recorder, occurrences: Occurrences) -> Self {
+        let (position, regions, producers, trail, taken, has_clarified) = Default::default();
+        Search { fuser, recorder, occurrences, position, regions, producers, trail, taken, has_clarified }
+    }
+
+    pub fn items(&mut self, mut items: Vec<Item>) -> Vec<Item> {
+        let mut marks = Vec::with_capacity(items.len());
+        for item in &mut items {
+            self.fuser.module = item.module;
+            marks.push(self.trail.len());
+            let Fuser { names, effects, functions, .. } = &mut self.fuser;
+            match &mut item.kind {
+                ItemKind::Code(binding) => {
+                    effects.learn(names, binding);
+                    functions.learn(binding, names, effects);
+                    self.pass_forwards(binding);
+                }
+                ItemKind::Result(term) => {
+                    effects.learn_term(names, term);
+                    functions.learn_term(term, names, effects);
+                }
+                ItemKind::Declaration(it) if it.runs.is_some() => self.trail.push((None, Effect::ANYTHING)),
+                _ => {}
+            }
+        }
+        let mut reversed = Vec::with_capacity(items.len());
+        for (mut item, mark) in items.into_iter().zip(marks).rev() {
+            self.fuser.module = item.module;
+            self.trail.truncate(mark);
+            let left = match &mut item.kind {
+                ItemKind::Code(binding) => self.pass_backwards(binding),
+                _ => {
+                    item.for_each_term_mut(|term| self.term(term));
+                    None
+                }
+            };
+            match left {
+                None => reversed.push(item),
+                Some(left) => reversed.extend(guards::as_items(left, item.module, self.fuser.names)),
+            }
+        }
+        reversed.reverse();
+        reversed
+    }
+
+    fn term(&mut self, term: &mut Term) {
+        let mut marks = Vec::with_capacity(term.bindings.len());
+        for binding in &mut term.bindings {
+            marks.push(self.trail.len());
+            self.pass_forwards(binding);
+        }
+        let fused = self.operation(term);
+        for (index, mark) in marks.into_iter().enumerate().rev() {
+            self.trail.truncate(mark);
+            if let Some(left) = self.pass_backwards(&mut term.bindings[index]) {
+                term.bindings.splice(index..=index, left);
+            }
+        }
+        if let Some(fused) = fused {
+            *term = fused.after(std::mem::take(&mut term.bindings));
+        }
+    }
+
+    fn pass_forwards(&mut self, binding: &mut Binding) {
+        match binding {
+            Binding::Let(def) if def.value.as_lambda().is_none() => self.note(def),
+            Binding::Join(_) => {}
+            _ => self.functions(binding),
+        }
+    }
+
+    fn functions(&mut self, binding: &mut Binding) {
+        let (depth, had_clarified) = (self.fuser.enclosing.len(), std::mem::take(&mut self.has_clarified));
+        if let Binding::Rec(defs) = binding {
+            self.fuser.enclosing.extend(defs.iter().map(|def| def.var));
+        }
+        binding.for_each_term_mut(|value| self.in_region(value));
+        self.fuser.enclosing.truncate(depth);
+        if self.has_clarified {
+            self.fuser.effects.learn(self.fuser.names, binding);
+        }
+        self.has_clarified |= had_clarified;
+    }
+
+    fn note(&mut self, def: &Def) {
+        let effect = self.fuser.effects.of_binding(def.var);
+        if !is_inert(&effect) {
+            self.trail.push((Some(def.var), effect));
+        }
+        if self.fuser.functions.is_produced(def.var) {
+            let is_movable = self.occurrences.of(def.var).count == 1 && def.value.size_within(MAX_PRODUCER).is_some();
+            let (position, module, trail, number) = (self.position, self.fuser.module, self.trail.len(), self.producers.len());
+            let value = is_movable.then(|| def.value.clone());
+            self.producers.insert(def.var, Producer { value, position, module, trail, number });
+        }
+    }
+
+    /// Gives what takes the binding's place, if a consumer has taken it over.
+    fn pass_backwards(&mut self, binding: &mut Binding) -> Option<Vec<Binding>> {
+        match binding {
+            Binding::Let(def) if self.taken.contains_key(&def.var) => return self.taken.remove(&def.var),
+            Binding::Let(def) if def.value.as_lambda().is_some() => {}
+            // A partial application must stay one, or its type could change.
+            Binding::Let(def) if self.fuser.functions.is_function(def.var) => {}
+            Binding::Let(def) if self.fuser.names.is_lazy(def.var) => self.in_branch(&mut def.value),
+            Binding::Let(def) => self.term(&mut def.value),
+            Binding::Join(join) => {
+                // What runs before a jump is not on the trail.
+                self.trail.push((None, Effect::ANYTHING));
+                self.in_branch(&mut join.body);
+                self.trail.pop();
+            }
+            Binding::Rec(_) => {}
+        }
+        None
+    }
+
+    fn in_region(&mut self, term: &mut Term) {
+        self.regions += 1;
+        let outer = std::mem::replace(&mut self.position.region, self.regions);
+        self.term(term);
+        self.position.region = outer;
+    }
+
+    fn in_branch(&mut self, term: &mut Term) {
+        self.position.branches += 1;
+        self.term(term);
+        self.position.branches -= 1;
+    }
+
+    /// Gives the code to put in the place of the term's operation, if that ends a pipeline.
+    fn operation(&mut self, term: &mut Term) -> Option<Term> {
+        match &mut term.op {
+            Op::Call(call) => {
+                let call = self.is_promising(call).then(|| Term::new(Op::Call(call.clone()), term.span))?;
+                self.fuse(call)
+            }
+            Op::Match(_, arms) => {
+                arms.iter_mut().for_each(|arm| self.in_branch(&mut arm.body));
+                None
+            }
+            op => {
+                op.for_each_child_mut(|child| self.in_region(child));
+                None
+            }
+        }
+    }
+
+    fn is_promising(&self, call: &Call) -> bool {
+        let functions = &self.fuser.functions;
+        let Some(callee) = functions.of_atom(&call.callee).filter(|callee| callee.arity() <= call.args.len()) else {
+            return false;
+        };
+        let is_stage = |arg: &Atom| functions.of_atom(arg).is_some_and(|function| function.produces());
+        let is_produced = |arg: &Atom| arg.as_var().is_some_and(|var| functions.is_produced(var));
+        let is_higher_order = !callee.is_recursive() && call.args.iter().any(|arg| functions.of_atom(arg).is_some());
+        let is_fed = |(arg, &consumes): (&Atom, &bool)| is_produced(arg) && (consumes || is_higher_order);
+        !self.fuser.enclosing.contains(&callee.var)
+            && (callee.is_composed
+                || (callee.relays && call.args.iter().any(is_stage))
+                || call.args.iter().zip(&callee.consumes).any(is_fed))
+    }
+
+    fn fuse(&mut self, consumer: Term) -> Option<Term> {
+        let span = consumer.span;
+        let moved = self.gather(&consumer);
+        let bindings = moved.iter().rev().map(|it| Binding::Let(it.def.clone())).collect();
+        let (pipeline, mut stages) = (consumer.after(bindings), Stages::new(span));
+        let outcome = self.fuser.fuse(&pipeline, &mut stages);
+        explain::obstacles(self.recorder, span, &stages, outcome.as_ref().err(), self.fuser.names);
+        let mut fused = outcome.ok()?;
+        explain::made(self.recorder, span, &stages, self.fuser.names);
+        self.has_clarified |= moved.iter().any(|it| self.is_closure(&it.def));
+        self.taken.extend(moved.into_iter().map(|it| (it.def.var, it.guard)));
+        self.occurrences.add_term(&fused.term);
+        if fused.has_leftovers && self.position.round < MOST_ROUNDS {
+            let Fuser { names, effects, functions, .. } = &mut self.fuser;
+            effects.learn_term(names, &fused.term);
+            functions.learn_term(&fused.term, names, effects);
+            self.position.round += 1;
+            self.in_region(&mut fused.term);
+            self.position.round -= 1;
+        }
+        Some(fused.term)
+    }
+
+    /// Whether the structure is a chain of functions, as a `Seq` is.
+    fn is_closure(&self, def: &Def) -> bool {
+        self.fuser.functions.is_function(def.var) || matches!(self.fuser.names[def.var].ty, Type::Arrow(_))
+    }
+
+    /// The producers that can move to the consumer, the last first.
+    fn gather(&mut self, consumer: &Term) -> Vec<Moved> {
+        let (mut moved, mut wanted, mut tried) = (Vec::<Moved>::new(), Vec::new(), Set::default());
+        self.add_inputs(consumer, &mut wanted);
+        while let Some((_, var, user)) = wanted.pop().filter(|_| moved.len() < MOST_STAGES) {
+            if !tried.insert(var) {
+                continue;
+            }
+            match self.moved(var, &moved) {
+                Ok(producer) => {
+                    self.add_inputs(&producer.def.value, &mut wanted);
+                    moved.push(producer);
+                }
+                Err(barrier) => {
+                    if let Some((callee, span)) = user.filter(|_| !self.fuser.functions.is_function(var)) {
+                        explain::barrier(self.recorder, span, var, callee, &barrier, self.fuser.names);
+                    }
+                }
+            }
+        }
+        moved
+    }
+
+    /// Adds the producers that `term` uses, each with the call that takes it apart, if one does.
+    fn add_inputs(&self, term: &Term, wanted: &mut Vec<(usize, Var, Option<(Var, Span)>)>) {
+        term.walk(&mut |inner| {
+            inner.op.for_each_use(|var| {
+                let Some(producer) = self.producers.get(&var) else { return };
+                let user = if let Op::Call(call) = &inner.op { self.taker(call, var) } else { None };
+                wanted.push((producer.number, var, user.map(|callee| (callee, inner.span))));
+            });
+        });
+        wanted.sort_by_key(|it| it.0);
+    }
+
+    fn taker(&self, call: &Call, var: Var) -> Option<Var> {
+        let callee = self.fuser.functions.of_atom(&call.callee)?;
+        call.args.iter().zip(&callee.consumes).any(|(arg, &consumes)| consumes && *arg == var.into()).then_some(callee.var)
+    }
+
+    fn moved(&mut self, var: Var, later: &[Moved]) -> Result<Moved, Barrier> {
+        let (producer, names) = (&self.producers[&var], &*self.fuser.names);
+        let count = self.occurrences.of(var).count;
+        let value = match &producer.value {
+            _ if count > 1 => return Err(Barrier::Shared(count)),
+            _ if names[var].exported => return Err(Barrier::Exported),
+            _ if producer.position.region != self.position.region => return Err(Barrier::Repeated),
+            Some(value) if producer.module == self.fuser.module && Reach::of(value, names) != Reach::Anchored => value,
+            _ => return Err(Barrier::Anchored),
+        };
+        let def = Def { var, value: value.clone() };
+        let Err(barrier) = self.check_move(var, self.fuser.effects.of_binding(var), later) else {
+            return Ok(Moved { def, guard: Vec::new() });
+        };
+        let Some((guard, value)) = guards::split(&def.value, &mut self.fuser) else { return Err(barrier) };
+        self.check_move(var, self.fuser.effects.of_term(self.fuser.names, &value), later)?;
+        Ok(Moved { def: Def { var, value }, guard })
+    }
+
+    fn check_move(&self, var: Var, effect: Effect, later: &[Moved]) -> Result<(), Barrier> {
+        let producer = &self.producers[&var];
+        if is_inert(&effect) {
+            return Ok(());
+        }
+        if producer.position.branches != self.position.branches && !effect.can_drop() {
+            return Err(Barrier::Conditional(effect));
+        }
+        let moves_whole = |var: Var| later.iter().any(|it| it.def.var == var && it.guard.is_empty());
+        let crossed = self.trail[producer.trail..].iter().filter(|(var, _)| !var.is_some_and(moves_whole));
+        match crossed.enumerate().find(|(count, (_, other))| *count >= MOST_CROSSINGS || !effect.can_move_after(other)) {
+            Some((_, (_, other))) => Err(Barrier::Crosses(effect, other.clone())),
+            None => Ok(()),
+        }
+    }
+}
