@@ -1,11 +1,15 @@
 //! Fuses as much of one pipeline as can be: each attempt that fails teaches the next what to leave.
 
+use super::arrays::{Refusal, Rewritten};
+use super::explain;
 use super::driver::{self, Block, Surroundings};
 use super::functions::Functions;
 use super::loops::{Finisher, Reversal};
 use super::stages::{Failure, Instance, Stages};
 use crate::analysis::effects::Effects;
-use crate::ir::{ModuleId, Name, Names, Term, Var};
+use crate::collections::Map;
+use crate::record::Recorder;
+use crate::ir::{Binding, ModuleId, Name, Names, Program, Term, Var};
 
 const MOST_ATTEMPTS: usize = 16;
 /// The result may be this many times as large as the source that it came from, and a little more.
@@ -17,7 +21,8 @@ pub struct Fuser<'a> {
     pub names: &'a mut Names,
     pub effects: Effects,
     pub functions: Functions,
-    pub reversal: Option<Reversal>,
+    /// The library's values, by their paths.
+    library: Map<Name, Var>,
     pub module: ModuleId,
     /// The recursive functions around the present point.
     pub enclosing: Vec<Var>,
@@ -29,7 +34,54 @@ pub struct Fused {
     pub has_leftovers: bool,
 }
 
-impl Fuser<'_> {
+impl<'a> Fuser<'a> {
+    pub fn new(program: &'a mut Program, mut effects: Effects) -> Fuser<'a> {
+        let (names, mut functions) = (&mut program.names, Functions::default());
+        program.library.iter().for_each(|binding| functions.learn(binding, names, &mut effects));
+        let defs = program.library.iter().flat_map(Binding::defs);
+        let library = defs.map(|def| (names[def.var].name.clone(), def.var)).collect();
+        Fuser { names, effects, functions, library, module: ModuleId::FILE, enclosing: Vec::new() }
+    }
+
+    pub fn library(&self, path: &str) -> Option<Var> {
+        self.library.get(path).copied()
+    }
+
+    pub fn learn(&mut self, binding: &Binding) {
+        self.effects.learn(self.names, binding);
+        self.functions.learn(binding, self.names, &mut self.effects);
+    }
+
+    pub fn learn_term(&mut self, term: &Term) {
+        self.effects.learn_term(self.names, term);
+        self.functions.learn_term(term, self.names, &mut self.effects);
+    }
+
+    /// The pipeline with as few intermediate structures as possible, if that is fewer than it has.
+    pub fn improve(&mut self, pipeline: &Term, recorder: &mut Recorder) -> Option<Fused> {
+        let span = pipeline.span;
+        match self.without_arrays(pipeline) {
+            Ok(Rewritten { pipeline, has_lists }) => {
+                let mut stages = Stages::new(span);
+                let fused = self.fuse(&pipeline, &mut stages).ok().filter(|_| !has_lists || stages.undelayed.is_empty());
+                if let Some(fused) = fused.or_else(|| (!has_lists).then_some(Fused { term: pipeline, has_leftovers: true })) {
+                    explain::arrays(recorder, span);
+                    return Some(fused);
+                }
+            }
+            Err(Refusal::Order(own, other)) => explain::array_order(recorder, span, &own, &other, self.names),
+            Err(Refusal::Unfit) => {}
+        }
+        if let Some(forwards) = self.without_reversal(pipeline) {
+            explain::reversal(recorder, span);
+            return Some(self.improve(&forwards, recorder).unwrap_or(Fused { term: forwards, has_leftovers: false }));
+        }
+        let mut stages = Stages::new(span);
+        let outcome = self.fuse(pipeline, &mut stages);
+        explain::obstacles(recorder, span, &stages, outcome.as_ref().err(), self.names);
+        outcome.ok().inspect(|_| explain::made(recorder, span, &stages, self.names))
+    }
+
     pub fn fuse(&mut self, pipeline: &Term, stages: &mut Stages) -> Result<Fused, Failure> {
         let mut is_frugal = false;
         for _ in 0..MOST_ATTEMPTS {
@@ -48,7 +100,9 @@ impl Fuser<'_> {
     fn attempt(&mut self, pipeline: &Term, stages: &mut Stages, is_frugal: bool) -> Result<Option<Fused>, Failure> {
         stages.begin_attempt();
         let first_new = self.names.vars().len();
-        let Fuser { names, effects, functions, reversal, module, enclosing } = self;
+        let reversal = self.library("List.rev").zip(self.library("List.rev_append"));
+        let reversal = reversal.map(|(rev, rev_append)| Reversal { rev, rev_append });
+        let Fuser { names, effects, functions, module, enclosing, .. } = self;
         let around = Surroundings { functions, names, effects, stages, module: *module, enclosing, is_frugal };
         let residue = driver::drive(pipeline, around)?;
         if stages.fused().next().is_none() {
@@ -59,7 +113,7 @@ impl Fuser<'_> {
         }
         let has_leftovers = residue.has_copies || !stages.undelayed.is_empty();
         let limit = GROWTH * residue.source_size + ALLOWANCE;
-        let mut finisher = Finisher { names, effects, reversal: *reversal, first_new };
+        let mut finisher = Finisher { names, effects, reversal, first_new };
         let term = finisher.finish(residue, |block, names| name_of(block, stages, names))?;
         term.size_within(limit).ok_or(Failure::TooLarge)?;
         Ok(Some(Fused { term, has_leftovers }))

@@ -1,7 +1,8 @@
 //! Tells the user what was fused and what was not, in the names of their own program.
 
 use super::stages::{Failure, Instance, Obstacle, Stages};
-use super::{FUSE, sites::Barrier};
+use super::sites::Barrier;
+use super::{FOLD_BACKWARDS, FUSE, FUSE_ARRAY, MERGE_FOLDS};
 use crate::analysis::effects::Effect;
 use crate::ir::{Names, Var};
 use crate::record::Recorder;
@@ -102,5 +103,31 @@ pub fn barrier(recorder: &mut Recorder, span: Span, var: Var, consumer: Var, bar
         };
         let what = if names[var].temporary { "its argument".to_owned() } else { quoted(var, names) };
         format!("{} is not fused with {what}: {reason}", quoted(consumer, names))
+    });
+}
+
+pub fn arrays(recorder: &mut Recorder, span: Span) {
+    recorder.made(FUSE_ARRAY, span, || "each element is computed where it is read, so no array is made for it".to_owned());
+}
+
+pub fn array_order(recorder: &mut Recorder, span: Span, own: &Effect, other: &Effect, names: &Names) {
+    recorder.refused(FUSE_ARRAY, span, || {
+        let conflict = if own.can_move_after(other) {
+            "not every element is read in order".to_owned()
+        } else {
+            format!("the code that reads them {}", other.describe(names))
+        };
+        format!("an array is built in full: computing its elements {}, and {conflict}; make them pure", own.describe(names))
+    });
+}
+
+pub fn reversal(recorder: &mut Recorder, span: Span) {
+    recorder.made(FOLD_BACKWARDS, span, || "the fold reads the list as it was before its reversal".to_owned());
+}
+
+pub fn merged(recorder: &mut Recorder, span: Span, list: Var, count: usize, names: &Names) {
+    recorder.made(MERGE_FOLDS, span, || {
+        let what = if names[list].temporary { "this list".to_owned() } else { quoted(list, names) };
+        format!("the {count} folds over {what} are now one, so it need not be built")
     });
 }

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::arrays;
 use super::roles::{self, Flow, Flows};
 use super::twins::{self, Twin};
 use crate::analysis::effects::Effects;
@@ -78,8 +79,13 @@ impl Functions {
         self.named.contains(&var)
     }
 
-    pub fn only_raises(&self, callee: &Atom) -> bool {
-        callee.as_var().is_some_and(|var| self.raisers.contains(&var))
+    /// Whether the operation only raises, and so has any type.
+    pub fn never_returns(&self, op: &Op) -> bool {
+        match op {
+            Op::Prim(prim, _) => prim.never_returns(),
+            Op::Call(call) => call.args.len() == 1 && call.callee.as_var().is_some_and(|it| self.raisers.contains(&it)),
+            _ => false,
+        }
     }
 
     /// Whether `var` holds a structure that some recursion builds, or a function that gives one.
@@ -107,10 +113,11 @@ impl Functions {
 
     fn learn_let(&mut self, def: &Def, names: &mut Names) {
         if let Some(lambda) = def.value.as_lambda() {
-            if names[def.var].library && matches!(lambda.body.op, Op::Prim(prim, _) if prim.never_returns()) {
+            if names[def.var].library && self.never_returns(&lambda.body.op) {
                 self.raisers.insert(def.var);
             }
-            return self.learn_function(def.var, lambda.clone(), false, names);
+            self.learn_function(def.var, lambda.clone(), false, names);
+            return self.learn_array_role(def.var, names);
         }
         if let Some(lambda) = self.with_missing_parameters(&def.value, names) {
             let is_composed = self.passes_producer(&lambda.body);
@@ -118,6 +125,15 @@ impl Functions {
         }
         if roles::flow_of_value(&def.value, self).is_built {
             self.flows.insert(def.var, Flow::BUILT);
+        }
+    }
+
+    fn learn_array_role(&mut self, var: Var, names: &Names) {
+        if arrays::is_producer(var, names) {
+            self.flows.insert(var, Flow::BUILT);
+        }
+        if let Some(function) = self.table.get_mut(&var) {
+            arrays::swept_positions(var, names).iter().for_each(|&position| function.consumes[position] = true);
         }
     }
 

@@ -13,40 +13,57 @@
 //! Sound because a producer is only ever put off past code with which its effects commute, is never
 //! run twice, and is dropped only if nobody could tell.
 
+mod arrays;
 mod attempt;
 mod driver;
 mod explain;
+mod folds;
 mod functions;
-mod guards;
 mod loops;
+mod reversal;
 mod roles;
+mod siblings;
 mod sites;
 mod stages;
 mod twins;
+mod uses;
+mod wrappers;
 
 use super::{PassContext, simplify};
 use crate::analysis::effects::Effects;
 use crate::analysis::occurrences::Occurrences;
-use crate::ir::{ModuleId, Program};
+use crate::ir::Program;
 use attempt::Fuser;
-use functions::Functions;
-use loops::Reversal;
 use sites::Search;
 
 crate::record::rules! {
     FUSE = "fuse",
+    FUSE_ARRAY = "fuse-array",
+    FOLD_BACKWARDS = "fold-backwards",
+    MERGE_FOLDS = "merge-folds",
 }
+
+/// Merging the folds over a list lets its producer fuse, which may bring further folds side by side.
+const MOST_ROUNDS: usize = 3;
 
 pub fn run(program: &mut Program, context: &mut PassContext) {
     simplify::tidy(program, context);
-    let before = context.recorder.total();
-    let (reversal, occurrences) = (Reversal::find(program), Occurrences::of_program(program));
-    let (mut effects, mut functions) = (Effects::new(program, context.relaxed), Functions::default());
-    program.library.iter().for_each(|binding| functions.learn(binding, &mut program.names, &mut effects));
-    let fuser = Fuser { names: &mut program.names, effects, functions, reversal, module: ModuleId::FILE, enclosing: Vec::new() };
-    program.items = Search::new(fuser, &mut context.recorder, occurrences).items(std::mem::take(&mut program.items));
-    if context.recorder.total() > before {
+    arrays::forward_lengths(program);
+    for _ in 0..MOST_ROUNDS {
+        let before = context.recorder.total();
+        let (occurrences, effects) = (Occurrences::of_program(program), Effects::new(program, context.relaxed));
+        let items = std::mem::take(&mut program.items);
+        let mut search = Search::new(Fuser::new(program, effects), &mut context.recorder, occurrences);
+        let items = search.items(items);
+        let has_siblings = search.has_siblings;
+        program.items = items;
+        if context.recorder.total() == before {
+            break;
+        }
         debug_assert_eq!(crate::ir::lint(program), Ok(()));
         simplify::tidy(program, context);
+        if !has_siblings {
+            break;
+        }
     }
 }

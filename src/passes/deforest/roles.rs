@@ -32,6 +32,11 @@ impl Flow {
     const NONE: Flow = Flow { given: 0, wrapped: 0, is_recursive: false, is_built: false };
     pub const BUILT: Flow = Flow { is_built: true, ..Flow::NONE };
 
+    /// Whether no part of it is one of the parameters.
+    pub fn is_all_new(self) -> bool {
+        self.given == 0
+    }
+
     fn in_constructor(self) -> Flow {
         Flow { wrapped: self.given | self.wrapped, is_built: self.is_built || self.is_recursive, ..Flow::NONE }
     }

@@ -5,8 +5,7 @@
 
 use super::attempt::Fuser;
 use super::driver::is_inert;
-use super::stages::Stages;
-use super::{explain, guards};
+use super::explain;
 use crate::analysis::effects::Effect;
 use crate::analysis::occurrences::Occurrences;
 use crate::collections::{Map, Set};
@@ -74,12 +73,14 @@ pub struct Search<'a> {
     taken: Map<Var, Vec<Binding>>,
     /// A function had no effect that could be named, and has one now that it is first-order.
     has_clarified: bool,
+    /// Some list has several consumers, which another round may be able to merge, or has merged.
+    pub has_siblings: bool,
 }
 
 impl<'a> Search<'a> {
     pub fn new(fuser: Fuser<'a>, recorder: &'a mut Recorder, occurrences: Occurrences) -> Self {
-        let (position, regions, producers, trail, taken, has_clarified) = Default::default();
-        Search { fuser, recorder, occurrences, position, regions, producers, trail, taken, has_clarified }
+        let (position, regions, producers, trail, taken, has_clarified, has_siblings) = Default::default();
+        Search { fuser, recorder, occurrences, position, regions, producers, trail, taken, has_clarified, has_siblings }
     }
 
     pub fn items(&mut self, mut items: Vec<Item>) -> Vec<Item> {
@@ -87,17 +88,12 @@ impl<'a> Search<'a> {
         for item in &mut items {
             self.fuser.module = item.module;
             marks.push(self.trail.len());
-            let Fuser { names, effects, functions, .. } = &mut self.fuser;
             match &mut item.kind {
                 ItemKind::Code(binding) => {
-                    effects.learn(names, binding);
-                    functions.learn(binding, names, effects);
+                    self.fuser.learn(binding);
                     self.pass_forwards(binding);
                 }
-                ItemKind::Result(term) => {
-                    effects.learn_term(names, term);
-                    functions.learn_term(term, names, effects);
-                }
+                ItemKind::Result(term) => self.fuser.learn_term(term),
                 ItemKind::Declaration(it) if it.runs.is_some() => self.trail.push((None, Effect::ANYTHING)),
                 _ => {}
             }
@@ -115,7 +111,9 @@ impl<'a> Search<'a> {
             };
             match left {
                 None => reversed.push(item),
-                Some(left) => reversed.extend(guards::as_items(left, item.module, self.fuser.names)),
+                Some(left) => {
+                    reversed.extend(left.into_iter().rev().map(|it| Item::helper(it, item.module, self.fuser.names)));
+                }
             }
         }
         reversed.reverse();
@@ -137,6 +135,22 @@ impl<'a> Search<'a> {
         }
         if let Some(fused) = fused {
             *term = fused.after(std::mem::take(&mut term.bindings));
+        }
+        self.merge_siblings(term);
+    }
+
+    /// The next round fuses the merged fold with its producer.
+    fn merge_siblings(&mut self, term: &mut Term) {
+        for position in (0..term.bindings.len()).rev() {
+            let Binding::Let(Def { var: list, value }) = &term.bindings[position] else { continue };
+            let (list, span, count) = (*list, value.span, self.occurrences.of(*list).count as usize);
+            if count < 2 || !self.producers.contains_key(&list) || self.fuser.functions.is_function(list) {
+                continue;
+            }
+            self.has_siblings = true;
+            if self.fuser.merge_folds(term, position, count).is_some() {
+                explain::merged(self.recorder, span, list, count, self.fuser.names);
+            }
         }
     }
 
@@ -241,21 +255,14 @@ impl<'a> Search<'a> {
     }
 
     fn fuse(&mut self, consumer: Term) -> Option<Term> {
-        let span = consumer.span;
         let moved = self.gather(&consumer);
         let bindings = moved.iter().rev().map(|it| Binding::Let(it.def.clone())).collect();
-        let (pipeline, mut stages) = (consumer.after(bindings), Stages::new(span));
-        let outcome = self.fuser.fuse(&pipeline, &mut stages);
-        explain::obstacles(self.recorder, span, &stages, outcome.as_ref().err(), self.fuser.names);
-        let mut fused = outcome.ok()?;
-        explain::made(self.recorder, span, &stages, self.fuser.names);
+        let mut fused = self.fuser.improve(&consumer.after(bindings), self.recorder)?;
         self.has_clarified |= moved.iter().any(|it| self.is_closure(&it.def));
         self.taken.extend(moved.into_iter().map(|it| (it.def.var, it.guard)));
         self.occurrences.add_term(&fused.term);
         if fused.has_leftovers && self.position.round < MOST_ROUNDS {
-            let Fuser { names, effects, functions, .. } = &mut self.fuser;
-            effects.learn_term(names, &fused.term);
-            functions.learn_term(&fused.term, names, effects);
+            self.fuser.learn_term(&fused.term);
             self.position.round += 1;
             self.in_region(&mut fused.term);
             self.position.round -= 1;
@@ -322,7 +329,7 @@ impl<'a> Search<'a> {
         let Err(barrier) = self.check_move(var, self.fuser.effects.of_binding(var), later) else {
             return Ok(Moved { def, guard: Vec::new() });
         };
-        let Some((guard, value)) = guards::split(&def.value, &mut self.fuser) else { return Err(barrier) };
+        let Some((guard, value)) = self.fuser.without_check(&def.value) else { return Err(barrier) };
         self.check_move(var, self.fuser.effects.of_term(self.fuser.names, &value), later)?;
         Ok(Moved { def: Def { var, value }, guard })
     }

@@ -113,8 +113,7 @@ impl Rewriter<'_> {
         match &mut term.op {
             Op::Match(_, arms) => arms.iter_mut().try_for_each(|arm| self.term(&mut arm.body)),
             Op::Jump(..) => Some(()),
-            Op::Prim(prim, _) if prim.never_returns() => Some(()),
-            Op::Call(call) if self.functions.only_raises(&call.callee) => Some(()),
+            op if self.functions.never_returns(op) => Some(()),
             _ => self.exit(term),
         }
     }

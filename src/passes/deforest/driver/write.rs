@@ -12,12 +12,7 @@ use crate::ir::{Atom, Binding, Call, Def, Lambda, Mode, Op, Renaming, Term, Type
 impl<'a> Driver<'a, '_> {
     /// Writes `op` as the source of the value that the stack waits for.
     pub(super) fn finish_with(&mut self, machine: &mut Machine<'a>, op: Op) -> Outcome<Step<'a>> {
-        let never_returns = match &op {
-            Op::Prim(prim, _) => prim.never_returns(),
-            Op::Call(call) => self.functions.only_raises(&call.callee) && call.args.len() == 1,
-            _ => false,
-        };
-        if machine.stack.is_empty() || never_returns {
+        if machine.stack.is_empty() || self.functions.never_returns(&op) {
             self.pay_debts(machine, &[])?;
             self.check_order(machine, &op)?;
             return Ok(Step::Done(op));

@@ -16,21 +16,13 @@ use super::super::stages::Failure;
 use super::{Finisher, add_argument, binding_mentions, mentions};
 use crate::analysis::recursion::is_loop;
 use crate::collections::Set;
-use crate::ir::{Atom, Binding, Const, Ctor, DataId, Mode, Op, Prim, Program, Term, Type, Var};
+use crate::ir::{Atom, Binding, Const, Ctor, DataId, Mode, Op, Prim, Term, Type, Var};
 
 /// The library's functions that finish an accumulated list.
 #[derive(Clone, Copy)]
 pub struct Reversal {
-    rev: Var,
-    rev_append: Var,
-}
-
-impl Reversal {
-    pub fn find(program: &Program) -> Option<Reversal> {
-        let vars = || program.library.iter().flat_map(Binding::defs).map(|def| def.var);
-        let named = |name| vars().find(|&var| &*program.names[var].name == name);
-        Some(Reversal { rev: named("List.rev")?, rev_append: named("List.rev_append")? })
-    }
+    pub rev: Var,
+    pub rev_append: Var,
 }
 
 #[derive(Clone, Copy)]

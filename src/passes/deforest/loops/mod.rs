@@ -7,6 +7,7 @@ mod nest;
 
 use super::driver::{Block, Residue};
 use super::stages::Failure;
+use super::uses::{binding_mentions, mentions};
 use crate::analysis::effects::Effects;
 use crate::analysis::recursion::components;
 use crate::ir::{Atom, Binding, Def, Mode, Name, Names, Op, Term, Type, Var};
@@ -88,16 +89,4 @@ fn add_argument(term: &mut Term, is_chosen: impl Fn(Var) -> bool, first: &Atom) 
         Op::Call(call) if call.callee.as_var().is_some_and(&is_chosen) => call.args.insert(0, first.clone()),
         _ => {}
     });
-}
-
-fn mentions(term: &Term, is_wanted: &impl Fn(Var) -> bool) -> bool {
-    let mut found = false;
-    term.walk(&mut |inner| inner.op.for_each_use(|var| found |= is_wanted(var)));
-    found
-}
-
-fn binding_mentions(binding: &Binding, is_wanted: &impl Fn(Var) -> bool) -> bool {
-    let mut found = false;
-    binding.for_each_term(|term| found |= mentions(term, is_wanted));
-    found
 }

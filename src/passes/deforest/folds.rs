@@ -1,0 +1,110 @@
+//! Recognizes a left fold by its body: a loop that goes down a list to its end, one element a round.
+
+use super::attempt::Fuser;
+use super::uses::{binding_mentions, mentions};
+use super::wrappers::MOST_WRAPPERS;
+use crate::ir::{Arm, Atom, Binding, Ctor, Lambda, Op, Pattern, Renaming, Term, Var};
+
+/// A copy of such a loop, as it is called on one list.
+pub struct Fold {
+    /// What must run before it.
+    pub before: Vec<Binding>,
+    pub name: Var,
+    /// The parameters that change, with their first values.
+    pub state: Vec<(Var, Atom)>,
+    /// The constructor of a link, its fields, and which of them is the rest of the list.
+    pub link: Ctor,
+    pub fields: Vec<Var>,
+    pub rest: usize,
+    /// One round. It ends by jumping to `name` with the next state.
+    pub round: Term,
+    /// The arm for the end of the list.
+    pub end: Arm,
+}
+
+impl Fuser<'_> {
+    /// The fold over `list` that `term` ends in, perhaps behind wrappers.
+    pub fn fold_over(&mut self, list: Var, term: &Term) -> Option<Fold> {
+        let mut term = term.clone();
+        for _ in 0..MOST_WRAPPERS {
+            let Some(inner) = self.unfolded(&term) else { break };
+            term = inner;
+        }
+        let Op::Call(call) = term.op else { return None };
+        let callee = call.callee.as_var()?;
+        let own = term.bindings.iter().position(|it| matches!(it, Binding::Rec(defs) if defs[0].var == callee));
+        let (lambda, is_single) = match own.map(|index| term.bindings.remove(index)) {
+            Some(group) => (group.defs()[0].value.as_lambda()?.clone(), group.defs().len() == 1),
+            None => {
+                let function = self.functions.get(callee).filter(|it| it.reach.includes(self.module, self.names))?;
+                (function.lambda.clone(), function.group.len() == 1 && !self.enclosing.contains(&callee))
+            }
+        };
+        let is_wanted = |var| var == list || var == callee;
+        let is_plain = |binding: &Binding| !matches!(binding, Binding::Join(_)) && !binding_mentions(binding, &is_wanted);
+        if !is_single || lambda.params.len() != call.args.len() || !term.bindings.iter().all(is_plain) {
+            return None;
+        }
+        let mut renaming = Renaming::at(term.span);
+        let name = renaming.rename(callee, self.names);
+        let copy = renaming.copy(&Term::new(Op::Lambda(Box::new(lambda)), term.span), self.names);
+        let Op::Lambda(lambda) = copy.op else { return None };
+        let fold = as_fold(*lambda, name, &call.args, list)?;
+        Some(Fold { before: term.bindings, ..fold })
+    }
+}
+
+fn as_fold(lambda: Lambda, name: Var, args: &[Atom], list: Var) -> Option<Fold> {
+    let position = args.iter().position(|arg| *arg == list.into())?;
+    let Term { bindings, op: Op::Match(subject, arms), .. } = lambda.body else { return None };
+    let [first, second] = <[Arm; 2]>::try_from(arms).ok()?;
+    let (mut link, mut end) = if first.pattern.vars().is_empty() { (second, first) } else { (first, second) };
+    let Pattern::Ctor(ctor, fields) = link.pattern else { return None };
+    if !bindings.is_empty() || subject != lambda.params[position].into() || !end.pattern.vars().is_empty() {
+        return None;
+    }
+    let calls = recursive_calls(&link.body, name, args.len())?;
+    let rest = fields.iter().position(|&field| calls.iter().all(|call| call[position] == field.into()))?;
+    let changes: Vec<bool> =
+        lambda.params.iter().enumerate().map(|(at, &param)| calls.iter().any(|call| call[at] != param.into())).collect();
+    let is_state = |at: usize| changes[at] && at != position;
+    link.body.for_each_exit_mut(&mut |exit| {
+        if let Op::Call(call) = &exit.op {
+            exit.op = Op::Jump(name, (0..args.len()).filter(|&at| is_state(at)).map(|at| call.args[at].clone()).collect());
+        }
+    });
+    let fixed = |var| lambda.params.iter().position(|&param| param == var).filter(|&at| !changes[at]).map(|at| args[at].clone());
+    let state: Vec<_> = (0..args.len()).filter(|&at| is_state(at)).map(|at| (lambda.params[at], args[at].clone())).collect();
+    let mut uses_list = state.iter().any(|(_, first)| *first == list.into());
+    for term in [&mut link.body, &mut end.body] {
+        term.substitute(fixed);
+        uses_list |= mentions(term, &|var| [list, lambda.params[position], fields[rest]].contains(&var));
+    }
+    let mut calls_itself = mentions(&end.body, &|var| var == name);
+    link.body.walk(&mut |term| term.op.for_each_atom(|atom| calls_itself |= *atom == name.into()));
+    let (before, round) = (Vec::new(), link.body);
+    (!uses_list && !calls_itself).then_some(Fold { before, name, state, link: ctor, fields, rest, round, end })
+}
+
+/// The arguments of each exit, if all exits call `name`.
+fn recursive_calls(body: &Term, name: Var, arity: usize) -> Option<Vec<Vec<Atom>>> {
+    let (mut calls, mut goes_on) = (Vec::new(), true);
+    body.for_each_exit(&mut |exit| match &exit.op {
+        Op::Call(call) if call.callee == name.into() && call.args.len() == arity => calls.push(call.args.clone()),
+        Op::Jump(..) => {}
+        _ => goes_on = false,
+    });
+    (goes_on && !calls.is_empty()).then_some(calls)
+}
+
+impl Fold {
+    /// One round, ending in what `next` makes of the next state.
+    pub fn round_then(&self, mut next: impl FnMut(Vec<Atom>) -> Op) -> Term {
+        let mut round = self.round.clone();
+        round.for_each_exit_mut(&mut |exit| match &mut exit.op {
+            Op::Jump(target, state) if *target == self.name => exit.op = next(std::mem::take(state)),
+            _ => {}
+        });
+        round
+    }
+}
