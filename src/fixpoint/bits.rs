@@ -3,6 +3,7 @@
 //! Data-flow facts tend to be nearly empty or nearly full. Stored as runs, both kinds cost what
 //! they say rather than the size of the program, and a complement is as cheap as the set.
 
+use std::borrow::Borrow;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -54,6 +55,14 @@ impl Bits {
 
     pub fn union(&self, other: &Bits) -> Bits {
         self.merge(other, |left, right| left || right)
+    }
+
+    pub fn union_of<B: Borrow<Bits>>(sets: impl IntoIterator<Item = B>) -> Bits {
+        let mut sets: Vec<Bits> = sets.into_iter().map(|set| set.borrow().clone()).collect();
+        while sets.len() > 1 {
+            sets = sets.chunks(2).map(|pair| pair[0].union(&pair[pair.len() - 1])).collect();
+        }
+        sets.pop().unwrap_or_default()
     }
 
     pub fn intersection(&self, other: &Bits) -> Bits {
@@ -119,6 +128,7 @@ mod tests {
             let bits = |set: &BTreeSet<u8>| set.iter().map(|&member| u32::from(member)).collect::<Bits>();
             let (a, b) = (bits(&left), bits(&right));
             a.union(&b) == bits(&(&left | &right))
+                && Bits::union_of([&a, &a.intersection(&b), &b]) == a.union(&b)
                 && a.intersection(&b) == bits(&(&left & &right))
                 && a.without(&b) == bits(&(&left - &right))
                 && a.intersects(&b) != left.is_disjoint(&right)

@@ -1,1 +1,30 @@
-//! The procedure language.
+//! The procedure language: flow graphs, their interpreter, analyses and passes, and the translation
+//! into the functions that the rest of the optimizer works on.
+
+mod analyses;
+mod calls;
+mod expr;
+mod findings;
+mod framework;
+mod graph;
+mod interpret;
+mod outline;
+mod passes;
+mod print;
+mod spelling;
+mod structure;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod tidy;
+mod translate;
+
+pub use analyses::{ANALYSES, Analysis, analysis_named};
+pub use findings::Findings;
+pub use framework::{Context, Options};
+pub use graph::Procedures;
+pub use interpret::{Ending, Outcome, Stats, run};
+pub use passes::{ALL, PASSES, Pass, pass_named};
+pub use print::print;
+pub use syntax::parse;
+pub use translate::translate;

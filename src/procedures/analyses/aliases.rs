@@ -1,0 +1,71 @@
+//! Which loads and stores may touch the same cell, by the points-to facts and by their indices.
+//!
+//! A place stands for some cells of `M` or of the blocks from one `new`: each of the first few
+//! has a place of its own, and the rest share one.
+
+use super::points_to::{PointsTo, Shapes};
+use crate::fixpoint::Bits;
+use crate::procedures::expr::{Cell, Expr, Op};
+use crate::procedures::framework::{Facts, Options, Site, Supergraph, solve};
+use crate::procedures::graph::{Action, ProcId};
+
+const PLACES_PER_BLOCK: u32 = 256;
+
+pub struct Aliases {
+    /// None if the program makes no block.
+    shapes: Option<Facts<Shapes>>,
+    stored: Vec<Bits>,
+}
+
+impl Aliases {
+    pub fn of(graph: &Supergraph, options: Options) -> Aliases {
+        let analysis = PointsTo::new(graph);
+        let shapes =
+            (!analysis.allocations.is_empty()).then(|| solve(graph, &analysis, options.context, options.solver));
+        let mut aliases = Aliases { shapes, stored: Vec::new() };
+        aliases.stored = graph.calls.gather(|id| {
+            let stores = graph.program[id].actions().enumerate().filter_map(|(point, action)| match action {
+                Action::Store(cell, _) => Some(aliases.places(Site { id, point }, cell)),
+                _ => None,
+            });
+            Bits::union_of(stores)
+        });
+        aliases
+    }
+
+    /// The places that `cell` may stand for at `site`.
+    pub fn places(&self, site: Site, cell: &Cell) -> Bits {
+        let within = match cell.index {
+            Expr::Int(index) => {
+                let place = index.clamp(0, i64::from(PLACES_PER_BLOCK) - 1) as u32;
+                place..place + 1
+            }
+            _ => 0..PLACES_PER_BLOCK,
+        };
+        let Some(block) = cell.block else { return Bits::range(within) };
+        let allocations = self.shapes.as_ref().and_then(|shapes| shapes.at(site)).map(|shapes| shapes.vars.get(block));
+        let starts = allocations.into_iter().flat_map(Bits::iter).map(|allocation| (allocation + 1) * PLACES_PER_BLOCK);
+        Bits::union_of(starts.map(|start| Bits::range(start + within.start..start + within.end)))
+    }
+
+    /// The places that a call of the procedure may store to.
+    pub fn stored_by(&self, id: ProcId) -> &Bits {
+        &self.stored[id]
+    }
+}
+
+/// Whether two indices that read no memory differ by a constant other than 0, like `I` and `I + 1`.
+pub fn are_different(one: &Expr, other: &Expr) -> bool {
+    fn split(index: &Expr) -> (Option<&Expr>, Option<i64>) {
+        match index {
+            Expr::Int(offset) => (None, Some(*offset)),
+            Expr::Binary(op @ (Op::Add | Op::Subtract), base, offset) => match **offset {
+                Expr::Int(offset) => (Some(base), op.apply(0, offset)),
+                _ => (Some(index), Some(0)),
+            },
+            _ => (Some(index), Some(0)),
+        }
+    }
+    let ((base, offset), (other_base, other_offset)) = (split(one), split(other));
+    base == other_base && offset != other_offset && one.cells().next().is_none()
+}

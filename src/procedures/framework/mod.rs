@@ -1,0 +1,188 @@
+//! The one interprocedural framework.
+//!
+//! An [`Analysis`] gives its lattice, its direction, the effects of edges, `enter` and `combine`,
+//! and can then be solved with value contexts or call strings. A [`Distributive`] one gives these
+//! as data that can be composed, and so gets the functional method as well.
+
+mod contexts;
+mod distributive;
+mod equations;
+mod within;
+
+use std::fmt;
+use std::hash::Hash;
+use std::str::FromStr;
+
+pub use contexts::Key;
+pub use distributive::{Distributive, Effect, SetFacts, solve_sets};
+pub use equations::solve;
+pub use within::{Common, solve_within};
+
+use super::calls::CallGraph;
+use super::graph::{Action, Call, Node, Point, ProcId, Procedures};
+use super::outline::Outline;
+use crate::fixpoint::{Bits, Lattice, Strategy};
+
+/// How an analysis keeps the calls of one procedure apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Context {
+    /// A summary of each procedure, bottom-up, and then the facts, top-down.
+    Functional,
+    /// Once for each fact that a procedure is entered with, on demand.
+    Value,
+    /// Once for each sequence of the last so many call sites.
+    CallString(usize),
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// By default, the functional method where the lattice allows it, and else value contexts.
+    pub context: Option<Context>,
+    pub solver: Strategy,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Forward,
+    Backward,
+}
+
+/// A point of the whole program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Site {
+    pub id: ProcId,
+    pub point: Point,
+}
+
+/// "Before" and "after" follow the direction: a backward analysis enters a callee at its exit.
+pub trait Analysis {
+    type Fact: Lattice + Eq + Hash;
+
+    /// There are finitely many facts, so value contexts need no limit of their own.
+    const IS_FINITE: bool;
+
+    /// Calls are crossed by `summarized`, without looking into the callee.
+    const HAS_SUMMARIES: bool = false;
+
+    fn direction(&self) -> Direction;
+
+    /// What holds where the analysis starts in `main`.
+    fn initial(&self) -> Self::Fact;
+
+    /// What a backward analysis assumes where the program can never end.
+    fn at_dead_end(&self) -> Self::Fact {
+        self.initial()
+    }
+
+    /// The effect of any statement but a call. None if it cannot leave by that way.
+    fn effect(&self, site: Site, way: usize, before: &Self::Fact) -> Option<Self::Fact>;
+
+    fn enter(&self, site: Site, call: &Call, before: &Self::Fact) -> Self::Fact;
+
+    /// What holds after a call, from what held before it and what holds at the callee's far end.
+    fn combine(&self, site: Site, call: &Call, before: &Self::Fact, callee: &Self::Fact) -> Self::Fact;
+
+    fn summarized(&self, _site: Site, _call: &Call, _before: &Self::Fact) -> Option<Self::Fact> {
+        None
+    }
+
+    /// Merges at the head of a loop that assigns only `assigned`. Asked only if the lattice needs
+    /// widening, which narrowing cannot undo for a value that merely circulates.
+    fn at_loop_head(&self, entering: Self::Fact, repeating: &Self::Fact, _assigned: &Bits) -> Self::Fact {
+        entering.join(repeating)
+    }
+}
+
+/// A program with what every analysis needs to know of its shape.
+pub struct Supergraph<'a> {
+    pub program: &'a Procedures,
+    pub calls: CallGraph,
+    /// These know that nothing follows a call that never returns.
+    pub outlines: Vec<Outline>,
+}
+
+impl<'a> Supergraph<'a> {
+    pub fn of(program: &'a Procedures) -> Supergraph<'a> {
+        let calls = CallGraph::of(program);
+        let returns = calls.returning(program);
+        let stops = |action: &Action| action.as_call().is_some_and(|call| !returns[call.callee]);
+        let outlines = program.procs.iter().map(|procedure| Outline::stopping_at(procedure, stops)).collect();
+        Supergraph { program, calls, outlines }
+    }
+
+    pub fn node(&self, site: Site) -> &'a Node {
+        &self.program[site.id][site.point]
+    }
+
+    pub fn action(&self, site: Site) -> &'a Action {
+        &self.node(site).action
+    }
+
+    pub fn sites(&self) -> impl Iterator<Item = Site> + use<'a> {
+        let program = self.program;
+        program.ids().flat_map(move |id| program[id].points().map(move |point| Site { id, point }))
+    }
+
+    /// The variables that running `points` may assign, in callees too.
+    pub fn assigned_in(&self, id: ProcId, points: &[Point]) -> Bits {
+        self.calls.assigned_by_all(points.iter().map(|&point| &self.program[id][point].action))
+    }
+}
+
+/// The result of an analysis.
+pub struct Facts<F> {
+    /// Merged over all contexts.
+    by_point: Vec<Vec<Option<F>>>,
+    /// Those that the solution uses.
+    pub contexts: Vec<SolvedContext<F>>,
+    pub effort: Effort,
+}
+
+pub struct SolvedContext<F> {
+    pub id: ProcId,
+    pub key: Key<F>,
+    pub at_entry: Option<F>,
+    pub at_exit: Option<F>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Effort {
+    /// Includes those that were met on the way, but that the solution does not use.
+    pub contexts: u64,
+    pub evaluations: u64,
+}
+
+impl<F> Facts<F> {
+    /// What holds just before the statement; None if no run reaches it.
+    pub fn at(&self, site: Site) -> Option<&F> {
+        self.by_point[site.id][site.point].as_ref()
+    }
+
+    fn for_each_mut(&mut self, change: impl FnMut(&mut F)) {
+        let ends = self.contexts.iter_mut().flat_map(|context| [&mut context.at_entry, &mut context.at_exit]);
+        self.by_point.iter_mut().flatten().chain(ends).flatten().for_each(change);
+    }
+}
+
+impl FromStr for Context {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Context, String> {
+        match (text, text.strip_prefix("callstring:").map(str::parse)) {
+            ("functional", _) => Ok(Context::Functional),
+            ("value", _) => Ok(Context::Value),
+            (_, Some(Ok(length))) => Ok(Context::CallString(length)),
+            _ => Err(format!("`{text}` is no context for procedures; use `functional`, `value` or `callstring:K`")),
+        }
+    }
+}
+
+impl fmt::Display for Context {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Context::Functional => write!(formatter, "functional"),
+            Context::Value => write!(formatter, "value"),
+            Context::CallString(length) => write!(formatter, "callstring:{length}"),
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! Properties over generated programs, and examples with known results.
+
+mod examples;
+mod facts;
+mod generate;
+mod methods;
+mod transformations;
+
+use quickcheck::{Gen, QuickCheck, TestResult};
+
+use self::generate::Sample;
+use super::{Ending, Procedures, Stats, parse, run};
+use crate::source::{Source, render};
+
+const FUEL: u64 = 3_000;
+
+fn parsed(text: &str) -> Procedures {
+    let source = Source::new("test.imp", text);
+    parse(&source).unwrap_or_else(|errors| panic!("{}\n{text}", render(&source, &errors, false)))
+}
+
+/// Checks `property` on `count` programs. `FOPT_TEST_SCALE` multiplies that, for a longer campaign.
+fn for_all_programs(seed: u64, count: u64, property: fn(Sample) -> TestResult) {
+    let count = count * std::env::var("FOPT_TEST_SCALE").map_or(1, |scale| scale.parse().expect("a number"));
+    let mut check = QuickCheck::new()
+        .rng(Gen::from_size_and_seed(8, seed))
+        .tests(count)
+        .max_tests(3 * count)
+        .min_tests_passed(count);
+    check.quickcheck(property);
+}
+
+#[derive(Debug, PartialEq)]
+struct Behaviour {
+    output: String,
+    failed: bool,
+}
+
+/// None if the run needs more than `fuel`.
+fn behaviour(program: &Procedures, input: &str, fuel: u64) -> Option<(Behaviour, Stats)> {
+    let mut output = Vec::new();
+    let outcome = run(program, Some(fuel), &mut input.as_bytes(), &mut output);
+    let behaviour =
+        Behaviour { output: String::from_utf8(output).unwrap(), failed: matches!(outcome.ending, Ending::Failed(_)) };
+    (!matches!(outcome.ending, Ending::OutOfFuel)).then_some((behaviour, outcome.stats))
+}

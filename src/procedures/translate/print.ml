@@ -1,0 +1,1 @@
+let print n = print_int n; print_char '\n'
