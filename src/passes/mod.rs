@@ -11,6 +11,8 @@ mod strict;
 mod unbox;
 mod values;
 
+pub use strict::has_nothing_to_do as strict_has_nothing_to_do;
+
 use crate::ir::Program;
 use crate::record::{Recorder, Rule};
 
