@@ -135,7 +135,8 @@ impl Fuser<'_> {
             match binding {
                 Binding::Let(def) => {
                     let later = bindings[index + 1..].iter().flat_map(Binding::defs).map(|def| &def.value);
-                    let is_swept = rewriter.is_swept_once(def.var, later.chain([&last]));
+                    let is_swept =
+                        rewriter.is_producer(&def.value) && rewriter.is_swept_once(def.var, later.chain([&last]));
                     rewriter.definition(def, is_swept)?;
                 }
                 Binding::Rec(_) => rewriter.written.push(binding.clone()),
@@ -168,7 +169,8 @@ impl Fuser<'_> {
             }
         }
         let last = Term::new(term.op, term.span);
-        let is_users = matches!(&last.op, Op::Call(call) if call.callee.as_var().is_some_and(|it| !self.names[it].library));
+        let is_users =
+            matches!(&last.op, Op::Call(call) if call.callee.as_var().is_some_and(|it| !self.names[it].library));
         match (is_users && depth > 0).then(|| self.unfolded(&last)).flatten() {
             Some(body) => self.with_helpers_open(body, depth - 1).after(bindings),
             None => last.after(bindings),
@@ -181,6 +183,10 @@ impl Rewriter<'_, '_> {
         let Op::Call(call) = term.as_op()? else { return None };
         let function = self.fuser.functions.of_atom(&call.callee).filter(|it| it.arity() == call.args.len())?;
         Some((sweep_of(function.var, self.fuser.names)?, call))
+    }
+
+    fn is_producer(&self, value: &Term) -> bool {
+        matches!(value.as_op(), Some(Op::Call(Call { callee: Atom::Var(callee), .. })) if is_producer(*callee, self.fuser.names))
     }
 
     fn is_swept_once<'t>(&self, array: Var, later: impl Iterator<Item = &'t Term>) -> bool {
@@ -223,7 +229,9 @@ impl Rewriter<'_, '_> {
 
     fn check_waiting(&self, effect: &Effect) -> Result<(), Refusal> {
         self.arrays.iter().try_for_each(|(_, array)| match array {
-            Virtual::Table(_, _, own) if !own.can_move_after(effect) => Err(Refusal::Order(own.clone(), effect.clone())),
+            Virtual::Table(_, _, own) if !own.can_move_after(effect) => {
+                Err(Refusal::Order(own.clone(), effect.clone()))
+            }
             _ => Ok(()),
         })
     }
@@ -273,7 +281,8 @@ impl Rewriter<'_, '_> {
             self.check_waiting(&self.fuser.effects.of_term(self.fuser.names, value))?;
             return Ok(value.clone());
         };
-        let read: Vec<(Var, Virtual)> = self.arrays.extract_if(.., |(array, _)| call.args.contains(&(*array).into())).collect();
+        let read: Vec<(Var, Virtual)> =
+            self.arrays.extract_if(.., |(array, _)| call.args.contains(&(*array).into())).collect();
         self.is_gain |= !read.is_empty();
         let counterpart = |name: &str| self.fuser.library(&format!("List.{name}")).ok_or(Refusal::Unfit);
         let result = match &read[..] {
@@ -337,11 +346,15 @@ impl Rewriter<'_, '_> {
             var.into()
         };
         let args: Vec<Atom> = (0..takes).map(unknown).collect();
-        let real = sweep.arrays.iter().map(|&at| &call.args[at]).filter(|it| read.iter().all(|read| **it != read.0.into()));
-        let reads = real.map(|array| effects.of_op(names, &Op::Prim(Prim::ArrayUnsafeGet, vec![array.clone(), Atom::int(0)])));
+        let real =
+            sweep.arrays.iter().map(|&at| &call.args[at]).filter(|it| read.iter().all(|read| **it != read.0.into()));
+        let reads =
+            real.map(|array| effects.of_op(names, &Op::Prim(Prim::ArrayUnsafeGet, vec![array.clone(), Atom::int(0)])));
         let mut effect = reads.fold(effects.of_call(names, &call.args[0], &args), |all, read| all.then(&read));
         if sweep.arrays.len() > 1 {
-            let Binding::Let(check) = length_check(args[0].clone(), sweep_call.span, names) else { return Effect::ANYTHING };
+            let Binding::Let(check) = length_check(args[0].clone(), sweep_call.span, names) else {
+                return Effect::ANYTHING;
+            };
             effect = effect.then(&effects.of_term(names, &check.value));
         }
         effect
@@ -350,7 +363,8 @@ impl Rewriter<'_, '_> {
 
 /// `if length < 0 then invalid_arg "Array.init"`.
 fn length_check(length: Atom, span: Span, names: &mut Names) -> Binding {
-    let [is_negative, exception, checked] = ["negative", "error", "checked"].map(|it| names.temporary(it, Mode::Strict, span));
+    let [is_negative, exception, checked] =
+        ["negative", "error", "checked"].map(|it| names.temporary(it, Mode::Strict, span));
     let error = Op::Construct(Ctor::Exception(Var::INVALID_ARGUMENT), vec![Const::string("Array.init").into()]);
     let raise = Term::new(Op::Prim(Prim::Raise, vec![exception.into()]), span);
     let raise = raise.after(vec![Binding::new(exception, Term::new(error, span))]);

@@ -1,15 +1,15 @@
 //! Fuses as much of one pipeline as can be: each attempt that fails teaches the next what to leave.
 
 use super::arrays::{Refusal, Rewritten};
-use super::explain;
 use super::driver::{self, Block, Surroundings};
+use super::explain;
 use super::functions::Functions;
 use super::loops::{Finisher, Reversal};
 use super::stages::{Failure, Instance, Stages};
 use crate::analysis::effects::Effects;
 use crate::collections::Map;
-use crate::record::Recorder;
 use crate::ir::{Binding, ModuleId, Name, Names, Program, Term, Var};
+use crate::record::Recorder;
 
 const MOST_ATTEMPTS: usize = 16;
 /// The result may be this many times as large as the source that it came from, and a little more.
@@ -63,8 +63,11 @@ impl<'a> Fuser<'a> {
         match self.without_arrays(pipeline) {
             Ok(Rewritten { pipeline, has_lists }) => {
                 let mut stages = Stages::new(span);
-                let fused = self.fuse(&pipeline, &mut stages).ok().filter(|_| !has_lists || stages.undelayed.is_empty());
-                if let Some(fused) = fused.or_else(|| (!has_lists).then_some(Fused { term: pipeline, has_leftovers: true })) {
+                let fused =
+                    self.fuse(&pipeline, &mut stages).ok().filter(|_| !has_lists || stages.undelayed.is_empty());
+                if let Some(fused) =
+                    fused.or_else(|| (!has_lists).then_some(Fused { term: pipeline, has_leftovers: true }))
+                {
                     explain::arrays(recorder, span);
                     return Some(fused);
                 }

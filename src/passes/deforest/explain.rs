@@ -1,7 +1,7 @@
 //! Tells the user what was fused and what was not, in the names of their own program.
 
-use super::stages::{Failure, Instance, Obstacle, Stages};
 use super::sites::Barrier;
+use super::stages::{Failure, Instance, Obstacle, Stages};
 use super::{FOLD_BACKWARDS, FUSE, FUSE_ARRAY, MERGE_FOLDS};
 use crate::analysis::effects::Effect;
 use crate::ir::{Names, Var};
@@ -31,9 +31,15 @@ fn listed(mut items: Vec<String>) -> String {
 pub fn made(recorder: &mut Recorder, span: Span, stages: &Stages, names: &Names) {
     recorder.made(FUSE, span, || {
         let functions = stages.fused().filter_map(|stage| stages.of(stage).function);
-        let mut fused: Vec<String> = functions.filter(|&var| !names[var].temporary).map(|var| quoted(var, names)).collect();
+        let mut fused: Vec<String> =
+            functions.filter(|&var| !names[var].temporary).map(|var| quoted(var, names)).collect();
         let mut seen = Vec::new();
-        fused.retain(|name| !seen.contains(name) && { seen.push(name.clone()); true });
+        fused.retain(|name| {
+            !seen.contains(name) && {
+                seen.push(name.clone());
+                true
+            }
+        });
         format!("fused {}: what they passed to each other is never built", listed(fused))
     });
 }
@@ -42,12 +48,18 @@ pub fn made(recorder: &mut Recorder, span: Span, stages: &Stages, names: &Names)
 pub fn obstacles(recorder: &mut Recorder, span: Span, stages: &Stages, failure: Option<&Failure>, names: &Names) {
     for (stage, obstacle) in &stages.undelayed {
         recorder.refused(FUSE, stages.of(*stage).span, || {
-            format!("the result of {} is built in full: {}", stage_name(*stage, stages, names), reason(obstacle, stages, names))
+            format!(
+                "the result of {} is built in full: {}",
+                stage_name(*stage, stages, names),
+                reason(obstacle, stages, names)
+            )
         });
     }
     let reason = match failure {
         Some(Failure::TooLarge) => "the loop would be much larger than its stages; fewer or smaller stages would fuse",
-        Some(Failure::Stack) => "it runs in constant stack and the fused code would not; a fold as its last stage would fuse",
+        Some(Failure::Stack) => {
+            "it runs in constant stack and the fused code would not; a fold as its last stage would fuse"
+        }
         Some(Failure::Inexpressible) => "OCaml could not type the loop, or a `try` would have to leave it",
         Some(Failure::Stage(_, Obstacle::Grows)) => "the calls that wait for each other would pile up without end",
         Some(Failure::Stage(..)) => "one of its structures is needed twice",
@@ -88,12 +100,12 @@ pub fn barrier(recorder: &mut Recorder, span: Span, var: Var, consumer: Var, bar
             Barrier::Shared(count) => format!("it is used {count} times, and would be computed for each; use it once"),
             Barrier::Exported => "it is exported; make it local, or pass --whole-program".to_owned(),
             Barrier::Repeated => {
-                "it is used inside a function, a loop or a `try`, which could compute it again; define it there".to_owned()
+                "it is used inside a function, a loop or a `try`, which could compute it again; define it there"
+                    .to_owned()
             }
-            Barrier::Conditional(effect) => format!(
-                "making it {}, and only some branches use it; define it in the branch",
-                effect.describe(names)
-            ),
+            Barrier::Conditional(effect) => {
+                format!("making it {}, and only some branches use it; define it in the branch", effect.describe(names))
+            }
             Barrier::Crosses(own, other) => format!(
                 "making it {}, and the code before its use {}; define it just before its use",
                 own.describe(names),
@@ -107,7 +119,8 @@ pub fn barrier(recorder: &mut Recorder, span: Span, var: Var, consumer: Var, bar
 }
 
 pub fn arrays(recorder: &mut Recorder, span: Span) {
-    recorder.made(FUSE_ARRAY, span, || "each element is computed where it is read, so no array is made for it".to_owned());
+    recorder
+        .made(FUSE_ARRAY, span, || "each element is computed where it is read, so no array is made for it".to_owned());
 }
 
 pub fn array_order(recorder: &mut Recorder, span: Span, own: &Effect, other: &Effect, names: &Names) {
@@ -117,7 +130,10 @@ pub fn array_order(recorder: &mut Recorder, span: Span, own: &Effect, other: &Ef
         } else {
             format!("the code that reads them {}", other.describe(names))
         };
-        format!("an array is built in full: computing its elements {}, and {conflict}; make them pure", own.describe(names))
+        format!(
+            "an array is built in full: computing its elements {}, and {conflict}; make them pure",
+            own.describe(names)
+        )
     });
 }
 

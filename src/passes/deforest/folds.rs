@@ -41,7 +41,8 @@ impl Fuser<'_> {
             }
         };
         let is_wanted = |var| var == list || var == callee;
-        let is_plain = |binding: &Binding| !matches!(binding, Binding::Join(_)) && !binding_mentions(binding, &is_wanted);
+        let is_plain =
+            |binding: &Binding| !matches!(binding, Binding::Join(_)) && !binding_mentions(binding, &is_wanted);
         if !is_single || lambda.params.len() != call.args.len() || !term.bindings.iter().all(is_plain) {
             return None;
         }
@@ -65,16 +66,24 @@ fn as_fold(lambda: Lambda, name: Var, args: &[Atom], list: Var) -> Option<Fold> 
     }
     let calls = recursive_calls(&link.body, name, args.len())?;
     let rest = fields.iter().position(|&field| calls.iter().all(|call| call[position] == field.into()))?;
-    let changes: Vec<bool> =
-        lambda.params.iter().enumerate().map(|(at, &param)| calls.iter().any(|call| call[at] != param.into())).collect();
+    let changes: Vec<bool> = lambda
+        .params
+        .iter()
+        .enumerate()
+        .map(|(at, &param)| calls.iter().any(|call| call[at] != param.into()))
+        .collect();
     let is_state = |at: usize| changes[at] && at != position;
     link.body.for_each_exit_mut(&mut |exit| {
         if let Op::Call(call) = &exit.op {
-            exit.op = Op::Jump(name, (0..args.len()).filter(|&at| is_state(at)).map(|at| call.args[at].clone()).collect());
+            exit.op =
+                Op::Jump(name, (0..args.len()).filter(|&at| is_state(at)).map(|at| call.args[at].clone()).collect());
         }
     });
-    let fixed = |var| lambda.params.iter().position(|&param| param == var).filter(|&at| !changes[at]).map(|at| args[at].clone());
-    let state: Vec<_> = (0..args.len()).filter(|&at| is_state(at)).map(|at| (lambda.params[at], args[at].clone())).collect();
+    let fixed = |var| {
+        lambda.params.iter().position(|&param| param == var).filter(|&at| !changes[at]).map(|at| args[at].clone())
+    };
+    let state: Vec<_> =
+        (0..args.len()).filter(|&at| is_state(at)).map(|at| (lambda.params[at], args[at].clone())).collect();
     let mut uses_list = state.iter().any(|(_, first)| *first == list.into());
     for term in [&mut link.body, &mut end.body] {
         term.substitute(fixed);

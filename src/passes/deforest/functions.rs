@@ -8,9 +8,7 @@ use super::twins::{self, Twin};
 use crate::analysis::effects::Effects;
 use crate::analysis::recursion::is_loop;
 use crate::collections::{Map, Set};
-use crate::ir::{
-    Atom, Binding, Call, DataKind, Def, Inlining, Label, Lambda, ModuleId, Names, Op, Reach, Term, Var,
-};
+use crate::ir::{Atom, Binding, Call, DataKind, Def, Inlining, Label, Lambda, ModuleId, Names, Op, Reach, Term, Var};
 
 /// No larger function is ever unfolded.
 const MAX_SIZE: usize = 600;

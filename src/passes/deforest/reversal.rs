@@ -21,7 +21,8 @@ impl Fuser<'_> {
     /// The pipeline without its last reversal.
     pub fn without_reversal(&mut self, pipeline: &Term) -> Option<Term> {
         let mut reversals = pipeline.bindings.iter().enumerate().filter_map(|(at, it)| Some((at, self.reversal(it)?)));
-        let (position, (reversed, list)) = reversals.next_back().filter(|_| self.names.semantics == Semantics::Eager)?;
+        let (position, (reversed, list)) =
+            reversals.next_back().filter(|_| self.names.semantics == Semantics::Eager)?;
         let (earlier, later) = (&pipeline.bindings[..position], &pipeline.bindings[position + 1..]);
         let mut consumer = Term::new(pipeline.op.clone(), pipeline.span).after(later.to_vec());
         if !later.is_empty() {
@@ -57,7 +58,10 @@ impl Fuser<'_> {
         self.learn_term(&term);
         let Op::Call(call) = &term.op else { return false };
         self.functions.of_atom(&call.callee).is_some_and(|function| {
-            function.is_deep && !function.relays && function.result.is_all_new() && !self.names[function.var].constant_stack
+            function.is_deep
+                && !function.relays
+                && function.result.is_all_new()
+                && !self.names[function.var].constant_stack
         })
     }
 
@@ -69,7 +73,8 @@ impl Fuser<'_> {
         fold.round.walk(&mut |term| {
             for def in term.bindings.iter().flat_map(Binding::defs) {
                 let is_sum = |atom: &Atom| atom.as_var().is_some_and(|var| sums.contains(&var));
-                if matches!(def.value.as_op(), Some(Op::Prim(Prim::Add, pair)) if is_sum(&pair[0]) != is_sum(&pair[1])) {
+                if matches!(def.value.as_op(), Some(Op::Prim(Prim::Add, pair)) if is_sum(&pair[0]) != is_sum(&pair[1]))
+                {
                     sums.push(def.var);
                     adds += 1;
                 }
@@ -87,7 +92,8 @@ impl Fuser<'_> {
 
     fn backwards(&mut self, fold: Fold, list: Var) -> Term {
         let (span, (state, first)) = (fold.round.span, fold.state[0].clone());
-        let (back, param, last) = (self.names.fresh_like(fold.name), self.names.fresh_like(list), self.names.fresh_like(state));
+        let (back, param, last) =
+            (self.names.fresh_like(fold.name), self.names.fresh_like(list), self.names.fresh_like(state));
         self.names[back].ty = Default::default();
         let inner = Binding::new(state, Term::call(back, vec![fold.fields[fold.rest].into()], span));
         let round = fold.round_then(|mut next| Op::Atom(next.remove(0))).after(vec![inner]);

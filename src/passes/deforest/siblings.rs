@@ -24,7 +24,8 @@ impl Fuser<'_> {
     pub fn merge_folds(&mut self, term: &mut Term, position: usize, count: usize) -> Option<()> {
         let list = term.bindings[position].defs()[0].var;
         let later = term.bindings.iter().enumerate().skip(position + 1).take(MOST_BINDINGS);
-        let users: Vec<usize> = later.filter(|(_, it)| binding_mentions(it, &|var| var == list)).map(|it| it.0).collect();
+        let users: Vec<usize> =
+            later.filter(|(_, it)| binding_mentions(it, &|var| var == list)).map(|it| it.0).collect();
         if users.len() != count || self.names.is_lazy(list) {
             return None;
         }
@@ -47,7 +48,8 @@ impl Fuser<'_> {
         let between: Vec<Binding> = term.bindings.drain(users[0]..=users[count - 1]).collect();
         let defines = |binding: &Binding, vars: &dyn Fn(Var) -> bool| binding.defs().iter().any(|def| vars(def.var));
         let between = between.into_iter().filter(|binding| !defines(binding, &|var| results.contains(&var)));
-        let (before, after): (Vec<_>, Vec<_>) = between.partition(|binding| defines(binding, &|var| hoisted.contains(&var)));
+        let (before, after): (Vec<_>, Vec<_>) =
+            between.partition(|binding| defines(binding, &|var| hoisted.contains(&var)));
         term.bindings.splice(users[0]..users[0], [before, merged, after].concat());
         Some(())
     }
@@ -64,7 +66,10 @@ impl Fuser<'_> {
             if binding.defs().iter().any(|def| needed.contains(&def.var)) {
                 for def in binding.defs() {
                     let is_free = def.value.as_lambda().is_some() || self.effects.of_binding(def.var).can_speculate();
-                    if results.contains(&def.var) || !is_free || !is_inert(&self.effects.of_term(self.names, &def.value)) {
+                    if results.contains(&def.var)
+                        || !is_free
+                        || !is_inert(&self.effects.of_term(self.names, &def.value))
+                    {
                         return None;
                     }
                     needed.extend(def.value.free_vars());
@@ -78,7 +83,8 @@ impl Fuser<'_> {
         let (span, fields, tuple) = (folds[0].round.span, folds[0].fields.clone(), Ctor::Tuple(folds.len() as u32));
         let (both, param) = (self.names.fresh_strict("folds", span), self.names.fresh_like(list));
         let mut bindings: Vec<Binding> = folds.iter_mut().flat_map(|fold| std::mem::take(&mut fold.before)).collect();
-        let next: Vec<Vec<Var>> = folds.iter().map(|fold| fold.state.iter().map(|it| self.names.fresh_like(it.0)).collect()).collect();
+        let next: Vec<Vec<Var>> =
+            folds.iter().map(|fold| fold.state.iter().map(|it| self.names.fresh_like(it.0)).collect()).collect();
         let args = next.iter().flatten().chain([&fields[folds[0].rest]]).map(|&var| var.into()).collect();
         let mut round = Term::call(both, args, span);
         for (fold, params) in folds.iter().zip(next).rev() {
@@ -86,18 +92,28 @@ impl Fuser<'_> {
             own.substitute(|var| fold.fields.iter().position(|&field| field == var).map(|at| fields[at].into()));
             round = own;
         }
-        let ends: Vec<Def> = folds.iter().zip(results).map(|(fold, &var)| Def { var: self.names.fresh_like(var), value: fold.end.body.clone() }).collect();
+        let ends: Vec<Def> = folds
+            .iter()
+            .zip(results)
+            .map(|(fold, &var)| Def { var: self.names.fresh_like(var), value: fold.end.body.clone() })
+            .collect();
         let end = Term::new(Op::Construct(tuple, ends.iter().map(|def| def.var.into()).collect()), span);
         let arms = vec![
             Arm { pattern: Pattern::Ctor(folds[0].link, fields), body: round },
-            Arm { pattern: folds[0].end.pattern.clone(), body: end.after(ends.into_iter().map(Binding::Let).collect()) },
+            Arm {
+                pattern: folds[0].end.pattern.clone(),
+                body: end.after(ends.into_iter().map(Binding::Let).collect()),
+            },
         ];
         let (mut params, mut firsts): (Vec<Var>, Vec<Atom>) = folds.into_iter().flat_map(|fold| fold.state).unzip();
         params.push(param);
         firsts.push(list.into());
         let function = Term::lambda(params, Term::new(Op::Match(param.into(), arms), span), span);
         let all = self.names.temporary("results", Mode::Strict, span);
-        bindings.extend([Binding::Rec(vec![Def { var: both, value: function }]), Binding::new(all, Term::call(both, firsts, span))]);
+        bindings.extend([
+            Binding::Rec(vec![Def { var: both, value: function }]),
+            Binding::new(all, Term::call(both, firsts, span)),
+        ]);
         for (at, &result) in results.iter().enumerate() {
             let parts: Vec<Var> = results.iter().map(|&var| self.names.fresh_like(var)).collect();
             let arm = Arm { body: Term::atom(parts[at], span), pattern: Pattern::Ctor(tuple, parts) };

@@ -10,8 +10,8 @@ use crate::analysis::effects::Effect;
 use crate::analysis::occurrences::Occurrences;
 use crate::collections::{Map, Set};
 use crate::ir::{Atom, Binding, Call, Def, Item, ItemKind, ModuleId, Op, Reach, Term, Type, Var};
-use crate::source::Span;
 use crate::record::Recorder;
+use crate::source::Span;
 
 /// The largest definition that is moved to its consumer.
 const MAX_PRODUCER: usize = 200;
@@ -182,7 +182,8 @@ impl<'a> Search<'a> {
         }
         if self.fuser.functions.is_produced(def.var) {
             let is_movable = self.occurrences.of(def.var).count == 1 && def.value.size_within(MAX_PRODUCER).is_some();
-            let (position, module, trail, number) = (self.position, self.fuser.module, self.trail.len(), self.producers.len());
+            let (position, module, trail, number) =
+                (self.position, self.fuser.module, self.trail.len(), self.producers.len());
             let value = is_movable.then(|| def.value.clone());
             self.producers.insert(def.var, Producer { value, position, module, trail, number });
         }
@@ -312,7 +313,11 @@ impl<'a> Search<'a> {
 
     fn taker(&self, call: &Call, var: Var) -> Option<Var> {
         let callee = self.fuser.functions.of_atom(&call.callee)?;
-        call.args.iter().zip(&callee.consumes).any(|(arg, &consumes)| consumes && *arg == var.into()).then_some(callee.var)
+        call.args
+            .iter()
+            .zip(&callee.consumes)
+            .any(|(arg, &consumes)| consumes && *arg == var.into())
+            .then_some(callee.var)
     }
 
     fn moved(&mut self, var: Var, later: &[Moved]) -> Result<Moved, Barrier> {
@@ -344,7 +349,8 @@ impl<'a> Search<'a> {
         }
         let moves_whole = |var: Var| later.iter().any(|it| it.def.var == var && it.guard.is_empty());
         let crossed = self.trail[producer.trail..].iter().filter(|(var, _)| !var.is_some_and(moves_whole));
-        match crossed.enumerate().find(|(count, (_, other))| *count >= MOST_CROSSINGS || !effect.can_move_after(other)) {
+        match crossed.enumerate().find(|(count, (_, other))| *count >= MOST_CROSSINGS || !effect.can_move_after(other))
+        {
             Some((_, (_, other))) => Err(Barrier::Crosses(effect, other.clone())),
             None => Ok(()),
         }

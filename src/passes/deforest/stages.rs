@@ -87,7 +87,14 @@ impl Stages {
     }
 
     /// The instance that `mention`, in the code of `parent`, stands for.
-    pub fn named(&mut self, parent: Instance, mention: &Atom, span: Span, function: &Function, names: &Names) -> Instance {
+    pub fn named(
+        &mut self,
+        parent: Instance,
+        mention: &Atom,
+        span: Span,
+        function: &Function,
+        names: &Names,
+    ) -> Instance {
         let group = function.group.first().copied();
         if let Some(same) = self.lineage(parent).find(|&it| group.is_some() && self.of(it).group == group) {
             return same;

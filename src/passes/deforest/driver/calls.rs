@@ -85,7 +85,11 @@ impl<'a> Driver<'a, '_> {
         }
         match machine.stack.last() {
             Some(_) if self.may_delay(machine, call) => {
-                if is_demanded(machine) { Plan::Loop } else { Plan::Delay }
+                if is_demanded(machine) {
+                    Plan::Loop
+                } else {
+                    Plan::Delay
+                }
             }
             _ if !self.needs_own_loop(machine, call) => Plan::Leave,
             Some(_) => Plan::Apart,
@@ -94,7 +98,8 @@ impl<'a> Driver<'a, '_> {
     }
 
     fn pays_to_unfold(&self, machine: &Machine<'a>, call: &Closure<'a>, function: &Function) -> bool {
-        if machine.is_given_producer(call) || function.is_composed || (function.produces() && !machine.stack.is_empty()) {
+        if machine.is_given_producer(call) || function.is_composed || (function.produces() && !machine.stack.is_empty())
+        {
             return true;
         }
         let is_data = |arg| matches!(machine.cell(machine.resolve(arg)), Some(Cell::Data(..)));
@@ -129,7 +134,9 @@ impl<'a> Driver<'a, '_> {
             Plan::Unfold => Ok(Step::Enter(Rc::new(call))),
             Plan::Loop => self.recurse(machine, call),
             Plan::Delay => {
-                let Some(&Frame::Resume(Some(var), _)) = machine.stack.last() else { return Err(Failure::Inexpressible) };
+                let Some(&Frame::Resume(Some(var), _)) = machine.stack.last() else {
+                    return Err(Failure::Inexpressible);
+                };
                 let call = Rc::new(self.admit(machine, call)?);
                 let debt = self.debt_of(machine, &call);
                 Ok(Step::Return(machine.allocate(Cell::Pending(Pending { call, var, is_lazy: false, debt }))))
@@ -154,7 +161,9 @@ impl<'a> Driver<'a, '_> {
 
     /// Starts the pending call in `cell`.
     pub(super) fn force(&mut self, machine: &mut Machine<'a>, cell: &Value<'a>) -> Outcome<Step<'a>> {
-        let (&Value::Cell(index), Some(pending)) = (cell, machine.pending(cell)) else { return Err(Failure::Inexpressible) };
+        let (&Value::Cell(index), Some(pending)) = (cell, machine.pending(cell)) else {
+            return Err(Failure::Inexpressible);
+        };
         let call = pending.call.clone();
         machine.heap[index] = Cell::Running(call.instance);
         if !machine.stack.is_empty() {
@@ -192,7 +201,9 @@ impl<'a> Driver<'a, '_> {
         for (arg, &is_consumed) in call.args.iter_mut().zip(&function.consumes) {
             let changes = match machine.resolve(arg) {
                 Value::Closure(closure) => self.around.stages.is_made_by(closure.instance, call.instance),
-                cell => matches!(machine.cell(cell), Some(Cell::Data(_, _, maker)) if !is_consumed || *maker == call.instance),
+                cell => {
+                    matches!(machine.cell(cell), Some(Cell::Data(_, _, maker)) if !is_consumed || *maker == call.instance)
+                }
             };
             if changes && !machine.holds_producer(arg) {
                 *arg = Value::Atom(self.atom(machine, arg)?);
@@ -205,7 +216,9 @@ impl<'a> Driver<'a, '_> {
     /// there, the two depths would add up.
     fn build_passengers(&mut self, machine: &mut Machine<'a>, call: &Closure<'a>) -> Outcome<()> {
         let is_flat = self.around.stages.of(call.instance).constant_stack;
-        let Some(function) = call.code.function().filter(|function| function.is_deep && !is_flat) else { return Ok(()) };
+        let Some(function) = call.code.function().filter(|function| function.is_deep && !is_flat) else {
+            return Ok(());
+        };
         for (arg, &is_consumed) in call.args.iter().zip(&function.consumes) {
             if !is_consumed && machine.pending(arg).is_some_and(|pending| !pending.is_lazy) {
                 self.atom(machine, arg)?;
@@ -266,7 +279,8 @@ impl<'a> Driver<'a, '_> {
 /// The twin that can stand for the call: its accumulator must start empty.
 pub(super) fn twin_of(call: &Closure) -> Option<Twin> {
     let twin = call.code.function()?.twin?;
-    matches!(call.args.get(twin.position)?, Value::Atom(Atom::Const(constant)) if *constant == Const::NIL).then_some(twin)
+    matches!(call.args.get(twin.position)?, Value::Atom(Atom::Const(constant)) if *constant == Const::NIL)
+        .then_some(twin)
 }
 
 /// The variable to which the source binds the value being computed.

@@ -24,7 +24,9 @@ impl<'a> Driver<'a, '_> {
 
     fn check_effect(&self, machine: &Machine<'a>, effect: &Effect) -> Outcome<()> {
         match machine.debts().find(|(_, debt)| !debt.can_move_after(effect)) {
-            Some((debtor, debt)) => Err(Failure::Stage(debtor, Obstacle::Order(debt.clone(), effect.clone(), self.instance))),
+            Some((debtor, debt)) => {
+                Err(Failure::Stage(debtor, Obstacle::Order(debt.clone(), effect.clone(), self.instance)))
+            }
             None => Ok(()),
         }
     }
@@ -44,7 +46,8 @@ impl<'a> Driver<'a, '_> {
     pub(super) fn pay_debts(&mut self, machine: &mut Machine<'a>, kept: &[usize]) -> Outcome<bool> {
         let mut paid = false;
         for index in 0..machine.heap.len() {
-            let is_owed = matches!(&machine.heap[index], Cell::Pending(Pending { debt: Some(debt), .. }) if !debt.can_drop());
+            let is_owed =
+                matches!(&machine.heap[index], Cell::Pending(Pending { debt: Some(debt), .. }) if !debt.can_drop());
             if is_owed && !kept.contains(&index) {
                 self.atom(machine, &Value::Cell(index))?;
                 paid = true;
@@ -91,7 +94,9 @@ impl<'a> Driver<'a, '_> {
         let closure = match machine.resolve(value) {
             Value::Closure(closure) => closure,
             Value::Atom(Atom::Var(var)) if self.is_fixed(*var) && !ignores_functions => return Some(*var),
-            Value::Atom(Atom::Var(var)) if self.functions.is_function(*var) && ignores_functions => return Some(self.idle()),
+            Value::Atom(Atom::Var(var)) if self.functions.is_function(*var) && ignores_functions => {
+                return Some(self.idle());
+            }
             _ => return None,
         };
         if ignores_functions {
@@ -114,7 +119,8 @@ impl<'a> Driver<'a, '_> {
 
     /// The function itself; or, if it captures functions that are known here, a copy that names them.
     fn witness_of_code(&mut self, machine: &Machine<'a>, closure: &Closure<'a>, ignores_functions: bool) -> Var {
-        let witnesses: Vec<_> = closure.captured.iter().map(|(_, it)| self.witness(machine, it, ignores_functions)).collect();
+        let witnesses: Vec<_> =
+            closure.captured.iter().map(|(_, it)| self.witness(machine, it, ignores_functions)).collect();
         match closure.code {
             Code::Named(function) => return function.var,
             Code::Local(function) if witnesses.iter().all(Option::is_none) => return function.var,
@@ -138,7 +144,11 @@ impl<'a> Driver<'a, '_> {
     fn idle(&mut self) -> Var {
         let idle = self.idle.unwrap_or_else(|| {
             let param = self.around.names.fresh("unused", self.span);
-            self.learnt(Term::lambda(vec![param], Term::new(Op::Prim(Prim::Unreachable, Vec::new()), self.span), self.span))
+            self.learnt(Term::lambda(
+                vec![param],
+                Term::new(Op::Prim(Prim::Unreachable, Vec::new()), self.span),
+                self.span,
+            ))
         });
         *self.idle.insert(idle)
     }

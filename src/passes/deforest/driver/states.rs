@@ -7,7 +7,7 @@ use super::calls::{twin_of, waiting_var};
 use super::steps::is_demanded;
 use super::values::{Cell, Closure, Code, Env, Frame, Machine, Pending, Place, Value};
 use super::{Block, Driver, Outcome, Step};
-use crate::ir::{Atom, Call, Const, Ctor, Labels, Semantics, Op, Term, Var};
+use crate::ir::{Atom, Call, Const, Ctor, Labels, Op, Semantics, Term, Var};
 
 /// The most parts that one state may have.
 const MAX_STATE: usize = 400;
@@ -61,7 +61,8 @@ impl<'a> Driver<'a, '_> {
             self.pay_debts(machine, &kept)?;
         }
         let (heap, reached, key, args, params, namesakes, enclosing) = Default::default();
-        let mut copy = Generalizer { driver: self, old: machine, heap, reached, key, args, params, namesakes, enclosing };
+        let mut copy =
+            Generalizer { driver: self, old: machine, heap, reached, key, args, params, namesakes, enclosing };
         let (general, step) = copy.state(step)?;
         let Generalizer { key, args, params, namesakes, .. } = copy;
         let callee = match self.seen.get(&key) {
@@ -152,9 +153,7 @@ impl<'a> Generalizer<'_, 'a, '_> {
     fn frame(&mut self, frame: &Frame<'a>, below: &[Frame<'a>]) -> Outcome<Frame<'a>> {
         Ok(match frame {
             Frame::Resume(var, place) => {
-                let is_same = |other: &Frame<'a>| {
-                    matches!(other, Frame::Resume(_, other) if std::ptr::eq(other.term, place.term) && other.instance == place.instance)
-                };
+                let is_same = |other: &Frame<'a>| matches!(other, Frame::Resume(_, other) if std::ptr::eq(other.term, place.term) && other.instance == place.instance);
                 if below.iter().any(is_same) {
                     return Err(Failure::Stage(place.instance, Obstacle::Grows));
                 }
@@ -192,7 +191,12 @@ impl<'a> Generalizer<'_, 'a, '_> {
     }
 
     /// Keeps a constant constructor if `is_case` says so.
-    fn value_or_case(&mut self, value: &Value<'a>, namesake: Option<Var>, is_case: impl Fn(&Const) -> bool) -> Outcome<Value<'a>> {
+    fn value_or_case(
+        &mut self,
+        value: &Value<'a>,
+        namesake: Option<Var>,
+        is_case: impl Fn(&Const) -> bool,
+    ) -> Outcome<Value<'a>> {
         match self.old.resolve(value) {
             Value::Atom(atom @ Atom::Const(constant @ Const::Ctor(_))) if is_case(constant) => Ok(self.fixed(atom)),
             value => self.value(value, namesake),
@@ -229,7 +233,8 @@ impl<'a> Generalizer<'_, 'a, '_> {
         }
         let is_general = |var: Var| names.is_lazy(var) || names.semantics == Semantics::Eager;
         let param = is_own.filter(|&var| is_general(var) && !self.params.contains(&var)).unwrap_or_else(|| {
-            let param = names.fresh(namesake.map_or_else(|| "x".into(), |var| names[var].name.clone()), self.driver.span);
+            let param =
+                names.fresh(namesake.map_or_else(|| "x".into(), |var| names[var].name.clone()), self.driver.span);
             names[param].ty = names.type_of(atom);
             param
         });

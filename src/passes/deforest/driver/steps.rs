@@ -52,7 +52,12 @@ impl<'a> Driver<'a, '_> {
         Ok(None)
     }
 
-    fn value_at_once(&mut self, machine: &mut Machine<'a>, place: &Place<'a>, def: &'a Def) -> Outcome<Option<Value<'a>>> {
+    fn value_at_once(
+        &mut self,
+        machine: &mut Machine<'a>,
+        place: &Place<'a>,
+        def: &'a Def,
+    ) -> Outcome<Option<Value<'a>>> {
         if let Some(function) = self.functions.get(def.var).filter(|_| def.value.as_lambda().is_some()) {
             return Ok(Some(self.local_closure(place, function).into()));
         }
@@ -126,7 +131,12 @@ impl<'a> Driver<'a, '_> {
     }
 
     /// The value of an operation that needs no code.
-    pub(super) fn build(&mut self, machine: &mut Machine<'a>, place: &Place<'a>, op: &'a Op) -> Outcome<Option<Value<'a>>> {
+    pub(super) fn build(
+        &mut self,
+        machine: &mut Machine<'a>,
+        place: &Place<'a>,
+        op: &'a Op,
+    ) -> Outcome<Option<Value<'a>>> {
         Ok(match op {
             Op::Construct(ctor @ (Ctor::Tuple(_) | Ctor::Data(_)), fields) if !self.around.names.is_mutable(*ctor) => {
                 let fields = self.values(place, fields).into();
@@ -200,7 +210,13 @@ impl<'a> Driver<'a, '_> {
         }
     }
 
-    fn select(&mut self, place: Place<'a>, arms: &'a [Arm], fields: &[Value<'a>], fits: impl Fn(&Pattern) -> bool) -> Step<'a> {
+    fn select(
+        &mut self,
+        place: Place<'a>,
+        arms: &'a [Arm],
+        fields: &[Value<'a>],
+        fits: impl Fn(&Pattern) -> bool,
+    ) -> Step<'a> {
         let Some(arm) = arms.iter().find(|arm| arm.pattern == Pattern::Any || fits(&arm.pattern)) else {
             return Step::Done(Op::Prim(Prim::Unreachable, Vec::new()));
         };
@@ -210,12 +226,19 @@ impl<'a> Driver<'a, '_> {
     }
 
     /// Writes a `match` on unknown data, and goes on in each of its arms.
-    fn branch(&mut self, machine: &mut Machine<'a>, place: &Place<'a>, subject: &Value<'a>, arms: &'a [Arm]) -> Outcome<Step<'a>> {
+    fn branch(
+        &mut self,
+        machine: &mut Machine<'a>,
+        place: &Place<'a>,
+        subject: &Value<'a>,
+        arms: &'a [Arm],
+    ) -> Outcome<Step<'a>> {
         let subject = self.atom(machine, subject)?;
         machine.shared_frames = machine.stack.len();
         let mut written = Vec::with_capacity(arms.len());
         for arm in arms {
-            let (mut pattern, mut inner) = (arm.pattern.clone(), Place::start(&arm.body, place.env.clone(), place.instance));
+            let (mut pattern, mut inner) =
+                (arm.pattern.clone(), Place::start(&arm.body, place.env.clone(), place.instance));
             if let Pattern::Ctor(_, vars) = &mut pattern {
                 for var in vars {
                     let source = std::mem::replace(var, self.around.names.fresh_like(*var));

@@ -63,7 +63,8 @@ impl<'a> Driver<'a, '_> {
     fn runs_nothing(&self, binding: &Binding) -> bool {
         match binding {
             Binding::Let(def) => {
-                self.around.names.is_lazy(def.var) || matches!(def.value.as_op(), Some(Op::Lambda(_) | Op::Construct(..)))
+                self.around.names.is_lazy(def.var)
+                    || matches!(def.value.as_op(), Some(Op::Lambda(_) | Op::Construct(..)))
             }
             Binding::Rec(_) => true,
             Binding::Join(_) => false,
@@ -94,7 +95,12 @@ impl<'a> Driver<'a, '_> {
     }
 
     /// The value of `lazy body`, unless it is better written out.
-    pub(super) fn explicit_lazy(&mut self, machine: &mut Machine<'a>, place: &Place<'a>, body: &'a Term) -> Option<Value<'a>> {
+    pub(super) fn explicit_lazy(
+        &mut self,
+        machine: &mut Machine<'a>,
+        place: &Place<'a>,
+        body: &'a Term,
+    ) -> Option<Value<'a>> {
         let thunk = closure_at(place, Code::Thunk(body));
         if !self.around.stages.may_delay(place.instance) || !self.may_give_structure(&thunk) {
             return None;

@@ -197,7 +197,12 @@ impl<'a> Driver<'a, '_> {
         Ok(var)
     }
 
-    pub(super) fn copy_definition(&mut self, closure: &Closure<'a>, lambda: &Lambda, mut renaming: Renaming) -> (Var, Binding) {
+    pub(super) fn copy_definition(
+        &mut self,
+        closure: &Closure<'a>,
+        lambda: &Lambda,
+        mut renaming: Renaming,
+    ) -> (Var, Binding) {
         let (names, span) = (&mut *self.around.names, self.span);
         let as_term = |lambda: &Lambda| Term::new(Op::Lambda(Box::new(lambda.clone())), span);
         let Some(function) = closure.recursive_function() else {
@@ -210,7 +215,8 @@ impl<'a> Driver<'a, '_> {
         let members = function.group.iter().filter_map(|&member| self.functions.get(member));
         let renamed: Vec<_> = members.map(|member| (member, renaming.rename(member.var, names))).collect();
         let var = renamed.iter().find(|(member, _)| member.var == function.var).map_or(function.var, |it| it.1);
-        let defs = renamed.iter().map(|&(member, var)| Def { var, value: renaming.copy(&as_term(&member.lambda), names) });
+        let defs =
+            renamed.iter().map(|&(member, var)| Def { var, value: renaming.copy(&as_term(&member.lambda), names) });
         (var, Binding::Rec(defs.collect()))
     }
 

@@ -38,7 +38,8 @@ pub fn flatten(group: &mut Binding, flat: &Set<Var>, finisher: &mut Finisher) ->
     }
     let members: Vec<Var> = group.defs().iter().map(|def| def.var).collect();
     let must_be_flat = needs_flat_recursion(group, flat, &members);
-    let kind = if must_be_flat { Accumulator::List(finisher.reversal.ok_or(Failure::Stack)?) } else { Accumulator::Sum };
+    let kind =
+        if must_be_flat { Accumulator::List(finisher.reversal.ok_or(Failure::Stack)?) } else { Accumulator::Sum };
     let mut rewriter = Rewriter { finisher, members: &members, kind, is_gain: false };
     let mut flattened = group.clone();
     for def in flattened.defs_mut() {

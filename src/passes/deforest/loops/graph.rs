@@ -62,7 +62,9 @@ impl Graph {
                 let block = self.callee(&inner.op).map(|index| &blocks[index]).filter(|block| is_trivial(&block.body));
                 let (Some(block), Op::Call(call)) = (block, &inner.op) else { break };
                 let mut op = block.body.op.clone();
-                op.substitute(|var| block.params.iter().position(|&param| param == var).map(|at| call.args[at].clone()));
+                op.substitute(|var| {
+                    block.params.iter().position(|&param| param == var).map(|at| call.args[at].clone())
+                });
                 (inner.op, inner.span) = (op, block.body.span);
             }
         });
@@ -73,7 +75,8 @@ impl Graph {
         let mut regions: Vec<Option<usize>> = vec![None; callers.len()];
         for &block in &self.order {
             let region_of = |&(caller, is_tail): &Caller| is_tail.then(|| caller.and_then(|caller| regions[caller]));
-            let shared = region_of(&callers[block][0]).filter(|&it| callers[block].iter().all(|c| region_of(c) == Some(it)));
+            let shared =
+                region_of(&callers[block][0]).filter(|&it| callers[block].iter().all(|c| region_of(c) == Some(it)));
             self.fates[block] = match (self.fates[block], callers[block].len(), shared) {
                 (Fate::Function, ..) => Fate::Function,
                 (_, 1, Some(_)) => Fate::Spliced,
