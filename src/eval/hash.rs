@@ -71,7 +71,11 @@ impl Machine<'_> {
                     continue;
                 }
                 Some(Shape::Lazy) => {
-                    queue.extend(value.field(0).and_then(|contents| contents.evaluated()).take_if(|_| next < capacity));
+                    if let Some(contents) = value.field(0).and_then(|contents| contents.evaluated()) {
+                        self.spend(1)?;
+                        next -= 1;
+                        queue[next] = contents;
+                    }
                     continue;
                 }
                 Some(Shape::Data(id, rank)) if self.code.names[id].kind == DataKind::Tag => {

@@ -26,6 +26,7 @@ module Make (Element : OrderedType) = struct
   let rec union a b =
     match a, b with
     | Tip, only | only, Tip -> only
+    | larger, Fork (_, x, (), _, 1) | Fork (_, x, (), _, 1), larger -> add x larger
     | Fork (left, x, (), right, h), Fork (_, _, _, _, other) when h >= other ->
       let below, _, above = split x b in
       link (union left below) x () (union right above)

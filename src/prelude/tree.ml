@@ -131,9 +131,15 @@ let rec sift f tree =
 let count tree = fold_up (fun _ _ n -> n + 1) tree 0 [@@fopt.private]
 let pairs tree = fold_down (fun k v rest -> (k, v) :: rest) tree [] [@@fopt.private]
 
-let keep holds tree =
-  let kept = sift (fun k v -> if holds k v then Some v else None) tree in
-  if count kept = count tree then tree else kept
+let rec keep holds tree =
+  match tree with
+  | Tip -> Tip
+  | Fork (left, k, v, right, _) ->
+    let kept_left = keep holds left in
+    let stays = holds k v in
+    let kept_right = keep holds right in
+    if stays && kept_left == left && kept_right == right then tree
+    else link_if kept_left k (if stays then Some v else None) kept_right
 [@@fopt.private]
 
 let rec sort_out holds tree =

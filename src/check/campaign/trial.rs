@@ -11,7 +11,7 @@ use crate::check::dice::Dice;
 use crate::check::generate::RandomProgram;
 use crate::check::observation::{End, Observation, Promise, SPARE_FUEL, Verdict};
 use crate::eval::{Code, Stats};
-use crate::ir::{self, Program, Semantics};
+use crate::ir::{self, Item, ItemKind, Program, Semantics};
 use crate::lower::{self, Purpose};
 use crate::passes::{self, Pass, PassContext};
 use crate::pipeline::{Job, Options, Passes};
@@ -125,7 +125,10 @@ impl Trial {
         let job = Job::new(Source::new("main.ml", self.program.to_string()), options);
         let read = |purpose| lower::read(&job.source, &job.lowering(purpose)).map_err(|errors| rejected(&job, &errors));
         let mut program = read(Purpose::Optimize)?;
-        let reads_back = self.reads_back || !program.carried.is_empty();
+        let is_functor =
+            |item: &Item| matches!(item.kind, ItemKind::Enter(id) if !program.names[id].parameters.is_empty());
+        let runs_as_it_is = program.carried.is_empty() && !program.items.iter().any(is_functor);
+        let reads_back = self.reads_back || !runs_as_it_is;
         let expected = if reads_back { observe(&read(Purpose::Run)?, FUEL) } else { observe(&program, FUEL) };
         if let End::Stuck(why) = &expected.end {
             return Err(Fault::new("a generated program runs", why));
@@ -133,7 +136,7 @@ impl Trial {
         self.optimize(&mut program, recorder)?;
         let fuel = if expected.end == End::OutOfFuel { FUEL } else { FUEL * SPARE_FUEL };
         let mut verdict = Verdict::Same;
-        if program.carried.is_empty() {
+        if runs_as_it_is {
             verdict = self.compare("the passes keep behaviour", &expected, &observe(&program, fuel))?;
         }
         if reads_back {

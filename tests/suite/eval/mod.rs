@@ -1,1 +1,4 @@
-//! Tests: eval.
+//! The interpreter and its library.
+
+mod library;
+mod machine;

@@ -1,1 +1,4 @@
-//! Tests: trust.
+//! `fopt check`, and the random campaign.
+
+mod campaign;
+mod check;
