@@ -9,6 +9,7 @@ use std::collections::VecDeque;
 
 use super::formula::{Depth, Fact, Formula, Literal, Omission};
 use super::{ByDepth, Strictness, Summary, is_flat};
+use crate::analysis::values::Values;
 use crate::collections::{Map, OrderedSet};
 use crate::ir::{Arm, Atom, Binding, Ctor, Def, Names, Op, Pattern, Prim, Term, Var};
 
@@ -19,14 +20,11 @@ const MAX_UNKNOWN_ARITY: usize = 4;
 
 type Formulas = ByDepth<Formula>;
 
-/// For a variable that holds an unknown function, the first parameters of all that it may hold.
-pub type Callees<'a> = &'a dyn Fn(Var) -> Option<Vec<Var>>;
-
 pub struct Inference<'a> {
     pub names: &'a Names,
     pub found: Strictness,
-    /// The results of an earlier round, in which to look up what `Callees` names.
-    pub earlier: Option<(&'a Strictness, Callees<'a>)>,
+    /// The results of an earlier round, and the functions that each variable may hold.
+    pub earlier: Option<(&'a Strictness, &'a Values<'a>)>,
 }
 
 impl Inference<'_> {
@@ -167,7 +165,11 @@ impl Inference<'_> {
                 let is_only_field = self.names[*id].fields.len() == 1 && !self.names[*id].is_mutable();
                 ByDepth::new(|depth| self.defined(record, if is_only_field { depth } else { Depth::Root }))
             }
-            Op::Call(call) => ByDepth::new(|depth| self.call(&call.callee, &call.args, depth)),
+            Op::Call(call) => {
+                self.found.has_unknown_calls |=
+                    call.callee.as_var().is_some_and(|var| self.found.params(var).is_none());
+                ByDepth::new(|depth| self.call(&call.callee, &call.args, depth))
+            }
             Op::Jump(join, args) => ByDepth::new(|depth| self.apply(&self.found.summaries[join], args, depth)),
             Op::Match(scrutinee, arms) => {
                 let arms: Vec<(&Arm, Formulas)> = arms.iter().map(|arm| (arm, self.term(&arm.body))).collect();
@@ -256,12 +258,7 @@ impl Inference<'_> {
         if let Some(summary) = self.found.summaries.get(&var) {
             return summary.tolerates(omission);
         }
-        let never = |(earlier, callees): (&Strictness, Callees)| {
-            let refuses =
-                |first: &Var| earlier.by_first_param.get(first).is_some_and(|f| f.tolerates(omission).is_false());
-            callees(var).is_some_and(|candidates| !candidates.is_empty() && candidates.iter().all(refuses))
-        };
-        match self.earlier.is_some_and(never) {
+        match self.earlier.is_some_and(|(earlier, values)| earlier.none_tolerates(values.functions(var), omission)) {
             true => Formula::constant(false),
             false => Literal { var, fact: Fact::Tolerates(omission) }.into(),
         }

@@ -31,9 +31,10 @@ pub use report::Report;
 use std::ops::Index;
 
 use formula::{Formula, Omission};
-use infer::{Callees, Inference};
+use infer::Inference;
 
-use crate::collections::Map;
+use crate::analysis::values::{Aim, Sensitivity, Values};
+use crate::collections::{Map, OrderedSet};
 use crate::ir::{Binding, Names, Program, Type, TypeId, Var, VarTable};
 
 /// One thing for a result whose root is needed, and one for a result that is needed whole.
@@ -57,14 +58,35 @@ pub struct Strictness {
     /// Of all functions, the anonymous ones too.
     by_first_param: Map<Var, Summary>,
     needs: VarTable<ByDepth<Option<Depth>>>,
+    has_unknown_calls: bool,
 }
 
 impl Strictness {
+    /// What holds of each function, however it is called.
     pub fn of(program: &Program) -> Strictness {
         Strictness::infer(program, None)
     }
 
-    fn infer(program: &Program, earlier: Option<(&Strictness, Callees)>) -> Strictness {
+    /// What holds in this program, where an unknown function is one of those that the value analysis finds.
+    pub fn with_values(program: &Program, sensitivity: Sensitivity) -> Strictness {
+        let first = Strictness::of(program);
+        if !first.has_unknown_calls {
+            return first;
+        }
+        Strictness::infer(program, Some((&first, &Values::of(program, sensitivity, Aim::Rewrite))))
+    }
+
+    /// Whether these are some functions, each with the number of arguments it has, and all are strict.
+    fn none_tolerates(&self, functions: Option<OrderedSet<(Var, usize)>>, omission: Omission) -> bool {
+        let is_strict = |(first_param, given): &(Var, usize)| {
+            let shift = |count: u8| u8::try_from(usize::from(count) + given).ok();
+            let omission = Omission { arity: shift(omission.arity)?, position: shift(omission.position)?, ..omission };
+            Some(self.by_first_param.get(first_param)?.tolerates(omission).is_false())
+        };
+        functions.is_some_and(|all| !all.is_empty() && all.iter().all(|function| is_strict(function) == Some(true)))
+    }
+
+    fn infer<'a>(program: &'a Program, earlier: Option<(&'a Strictness, &'a Values<'a>)>) -> Strictness {
         let mut inference = Inference { names: &program.names, found: Strictness::default(), earlier };
         let bindings: Vec<&Binding> = program.bindings().collect();
         inference

@@ -9,6 +9,7 @@ use super::{BY_VALUE_VARIANT, STRICT_ARGUMENT, STRICT_BINDING, subject};
 use crate::analysis::strictness::{Depth, Strictness};
 use crate::collections::{Map, Set};
 use crate::ir::{Atom, Binding, Def, Item, ItemKind, Mode, Names, Op, Program, Renaming, Term, Var};
+use crate::passes::PassContext;
 use crate::record::Recorder;
 use crate::source::Span;
 
@@ -16,8 +17,8 @@ use crate::source::Span;
 const DEEPEST_VARIANT: u32 = 2;
 
 /// Returns the variables of the `let# y = x` that it added.
-pub fn run(program: &mut Program, with_variants: bool, recorder: &mut Recorder) -> Set<Var> {
-    let strictness = Strictness::of(program);
+pub fn run(program: &mut Program, with_variants: bool, context: &mut PassContext) -> Set<Var> {
+    let (strictness, recorder) = (Strictness::with_values(program, context.sensitivity), &mut context.recorder);
     let variants = if with_variants { Variants::worth_making(program, &strictness) } else { Variants::default() };
     let (names, originals, aliases) = (&mut program.names, Map::default(), Set::default());
     let mut pass = Demand { names, strictness, variants, originals, aliases, nesting: 0, recorder };

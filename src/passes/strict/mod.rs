@@ -54,7 +54,7 @@ fn remove_thunks(program: &mut Program, context: &mut PassContext) {
     }
     // Variants come second, so that only the thunks that survive the first round call for one.
     for with_variants in [false, true] {
-        let aliases = demand::run(program, with_variants, &mut context.recorder);
+        let aliases = demand::run(program, with_variants, context);
         speculate::run(program, &aliases, &mut context.recorder);
     }
     simplify::tidy(program, context);
