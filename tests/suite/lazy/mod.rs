@@ -1,1 +1,5 @@
-//! Tests: lazy.
+//! The pass `strict`, and lazy programs as OCaml.
+
+mod explicit;
+mod ocaml;
+mod thunks;

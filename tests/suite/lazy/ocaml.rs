@@ -1,0 +1,103 @@
+//! `--emit=ocaml` for lazy programs, with `ocamlopt` as the judge.
+
+use crate::support::{interpret, native, optimize};
+
+fn emit(text: &str, passes: &str) -> String {
+    optimize(text, &["--emit=ocaml", &format!("--passes={passes}")])
+}
+
+/// The compiled program prints `value`, as the interpreter does, with and without the passes.
+#[track_caller]
+fn assert_prints(text: &str, value: &str) {
+    assert_eq!(interpret(text, &[]).success().trim_end(), value);
+    for passes in ["none", "all"] {
+        let code = emit(text, passes);
+        assert_eq!(native(&code).success().trim_end(), value, "{code}");
+    }
+}
+
+#[test]
+fn cyclic_definitions_work() {
+    let text = "
+        let rec add xs ys = match xs, ys with x :: xt, y :: yt -> x + y :: add xt yt | _ -> []
+        let rec take n xs = match xs with x :: rest when n > 0 -> x :: take (n - 1) rest | _ -> []
+        let rec fibs = 0 :: 1 :: add fibs (List.tl fibs)
+        let rec on = true :: off and off = false :: on
+        ;; (List.nth fibs 80, take 3 on)";
+    assert_prints(text, "(23416728348467685, [true; false; true])");
+}
+
+#[test]
+fn comparison_forces_only_as_far_as_the_values_agree() {
+    let text = "
+        let rec from n = n :: from (n + 1)
+        let rec copy xs = match xs with [] -> [] | x :: rest -> x :: copy rest
+        ;; (from 1 < from 2, copy [(1, \"a\")] = [(1, \"a\")], compare (copy [1; 5; 1 / 0]) [1; 2], [nan] >= copy [nan], max [2.5] [1.])";
+    assert_prints(text, "(true, true, 1, false, [2.5])");
+}
+
+#[test]
+fn every_kind_of_value_prints_as_in_the_toplevel() {
+    let text = r#"
+        type 'a rose = Rose of 'a * 'a rose list
+        type stream = Nil | Cons of { head : float; tail : stream }
+        type ('a, 'b) pair = { left : 'a; right : 'b option }
+        let id x = x
+        ;; (Rose (id (-1), [Rose (2, [])]), Cons { head = id 0.1; tail = Nil }, { left = id 'x'; right = Some (Ok (-2.)) },
+            id "é\n", (), id, [| id 1 |])"#;
+    let value = r#"(Rose (-1, [Rose (2, [])]), Cons {head = 0.1; tail = Nil}, {left = 'x'; right = Some (Ok (-2.))}, "é\n", (), <fun>, [|1|])"#;
+    assert_prints(text, value);
+}
+
+#[test]
+fn lists_and_functions_cross_into_ocaml_s_library() {
+    let text = r#"
+        let words = List.map string_of_int (List.rev (List.init 3 abs))
+        ;; (String.concat "," words, String.split_on_char ' ' "a b", int_of_string_opt "4", List.map (Printf.sprintf "%d%s" 1) ["!"])"#;
+    assert_prints(text, r#"("2,1,0", ["a"; "b"], Some 4, ["1!"])"#);
+}
+
+#[test]
+fn a_shared_thunk_runs_once_wherever_it_travels() {
+    let text = "
+        type box = Box of int
+        let twice f = f 0 + f 1
+        let pick a b _ = if b then a else 0
+        let rec boxed n = if n = 0 then Box 1 else let b = boxed (n - 1) in Box ((opened b + opened b) mod 1000)
+        and opened b = match b with Box x -> x
+        let rec partial n = if n = 0 then 1 else twice (pick (partial (n - 1)) true) mod 1000
+        ;; (opened (boxed 60), partial 60)";
+    assert_prints(text, "(976, 976)");
+}
+
+#[test]
+fn the_runtime_leaves_the_user_s_names_alone() {
+    let text = "
+        let ( ^ ) a b = a * b
+        let rec force ready = if ready = 0 then [] else ready ^ 2 :: force (ready - 1)
+        let print_result = force 2
+        ;; print_result";
+    assert_prints(text, "[4; 2]");
+}
+
+#[test]
+fn a_failure_ends_with_status_2_and_no_value() {
+    let ran = native(&emit("[1; 2; List.hd []]", "all"));
+    assert!(ran.failure(2).contains("Failure"));
+}
+
+#[test]
+fn a_strict_loop_needs_no_runtime() {
+    let code = emit("let rec go n acc = if n = 0 then acc else go (n - 1) (acc + n) in go 1000 0", "strict");
+    assert!(!code.contains("lazy") && !code.contains("Obj."), "{code}");
+}
+
+#[test]
+fn only_the_fields_that_may_be_suspended_are_lazy() {
+    let text = "type s = S of int * s
+        let rec from n = S (n, from (n + 1))
+        let rec nth s k = match s with S (x, rest) -> if k = 0 then x else nth rest (k - 1)
+        ;; nth (from 0) 1000";
+    let code = emit(text, "strict");
+    assert!(code.contains("type s = S of int * s Lazy.t") && code.contains("force_once rest"), "{code}");
+}
