@@ -10,6 +10,7 @@ use crate::analysis::{effects, strictness, values};
 use crate::ir::Program;
 use crate::lower::Purpose;
 use crate::pipeline::{Job, Options, Stage};
+use crate::procedures;
 use crate::source::near_miss;
 
 /// An analysis of functions. Those of procedures have their own table.
@@ -39,10 +40,18 @@ pub fn command(arguments: &Analyze, console: Console) -> Status {
     let name = arguments.analysis.as_str();
     let findings = match job.read(Purpose::Optimize).map_err(rejected(&job))? {
         Stage::Functions(program) => {
-            let analysis = ANALYSES.iter().find(|analysis| analysis.name == name).ok_or_else(|| unknown(name))?;
+            let analysis =
+                ANALYSES.iter().find(|analysis| analysis.name == name).ok_or_else(|| unknown(name, ".imp"))?;
             (analysis.run)(&program, &job)
         }
-        Stage::Procedures(program) => match program {},
+        Stage::Procedures(program) => {
+            let analysis = procedures::analysis_named(name).ok_or_else(|| unknown(name, ".ml"))?;
+            let found = analysis.run(&program, &job.source, job.methods.procedures).map_err(Failure::Usage)?;
+            if arguments.stats {
+                console.counts(&found.stats());
+            }
+            Findings { text: found.text(), json: found.json(), dot: Some(found.dot()), notes: Vec::new() }
+        }
     };
     findings.notes.iter().for_each(|note| console.message("note", note));
     let text = match arguments.format {
@@ -57,12 +66,12 @@ pub fn command(arguments: &Analyze, console: Console) -> Status {
 }
 
 pub fn names() -> impl Iterator<Item = &'static str> {
-    ANALYSES.iter().map(|analysis| analysis.name)
+    ANALYSES.iter().map(|analysis| analysis.name).chain(procedures::ANALYSES.iter().map(|analysis| analysis.name))
 }
 
-fn unknown(name: &str) -> Failure {
+fn unknown(name: &str, other_language: &str) -> Failure {
     Failure::Usage(match near_miss(name, names()) {
-        _ if names().any(|known| known == name) => format!("`{name}` is for the other language; see `fopt passes`"),
+        _ if names().any(|known| known == name) => format!("`{name}` is for {other_language} files"),
         Some(meant) => format!("there is no analysis `{name}`; did you mean `{meant}`?"),
         None => format!("there is no analysis `{name}`; `fopt passes` lists them"),
     })

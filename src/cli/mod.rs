@@ -16,7 +16,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use self::arguments::{Arguments, Command, Format};
+use self::arguments::{Arguments, Command, FindingsFormat, Format};
 use self::console::Console;
 use crate::pipeline::with_deep_stack;
 use crate::source::{Diagnostic, Source};
@@ -43,6 +43,7 @@ pub fn main() -> ExitCode {
     let console = Console::new(match &arguments.command {
         None => arguments.optimize.showing.format,
         Some(Command::Run(run)) => run.showing.format,
+        Some(Command::Analyze(analyze)) if analyze.format == FindingsFormat::Json => Format::Json,
         Some(_) => Format::Text,
     });
     with_deep_stack(|| dispatch(&arguments, console).unwrap_or_else(|failure| explain(failure, console))).into()

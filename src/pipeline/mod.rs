@@ -6,7 +6,6 @@
 //! ```
 
 mod options;
-pub mod pending;
 mod plan;
 mod running;
 mod stack;
@@ -19,10 +18,10 @@ pub use stack::with_deep_stack;
 use crate::ir::{self, Op, Prim, Program};
 use crate::lower::{self, Purpose};
 use crate::passes::PassContext;
+use crate::procedures::{self, Procedures};
 use crate::record::{Recorder, Rule};
 use crate::source::{Diagnostic, Source};
 use crate::{analysis, lazy_ocaml, print};
-use pending::{self as procedures, Procedures};
 
 /// Why an input was rejected.
 pub type Rejection = Vec<Diagnostic>;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::source::near_miss;
-use crate::{passes, pipeline::pending as procedures};
+use crate::{passes, procedures};
 
 const ALL: &str = "all";
 const NONE: &str = "none";

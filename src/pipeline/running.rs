@@ -9,7 +9,7 @@ use crate::ir::Program;
 use crate::lower::{self, Purpose};
 use crate::record::Recorder;
 use crate::source::{Diagnostic, Source, Span};
-use crate::{pipeline::pending as procedures, print};
+use crate::{print, procedures};
 
 /// The exit status of a run that reached its limit on steps.
 pub const OUT_OF_FUEL: u8 = 3;

@@ -7,8 +7,8 @@ use super::html::{each, escape, line_link, prose, tab};
 use crate::analysis::{effects, strictness};
 use crate::ir::Program;
 use crate::lower::Purpose;
-use crate::pipeline::pending::{self as procedures, Analysis, Procedures};
 use crate::pipeline::{Job, Rejection, Stage};
+use crate::procedures::{self, Analysis, Procedures};
 use crate::source::{Span, readable};
 
 /// The analyses that are drawn, the most telling first.

@@ -11,7 +11,7 @@ use super::html::{each, escape, grouped, line_link, prose, tab};
 use crate::pipeline::{Job, Language, READ, Rejection, TRANSLATE};
 use crate::record::{Outcome, Remark};
 use crate::source::Source;
-use crate::{passes, pipeline::pending as procedures};
+use crate::{passes, procedures};
 
 const STYLE: &str = include_str!("style.css");
 
