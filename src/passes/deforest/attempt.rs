@@ -58,7 +58,7 @@ impl<'a> Fuser<'a> {
     }
 
     /// The pipeline with as few intermediate structures as possible, if that is fewer than it has.
-    pub fn improve(&mut self, pipeline: &Term, recorder: &mut Recorder) -> Option<Fused> {
+    pub fn improve(&mut self, pipeline: &Term, recorder: &mut Recorder, explains: bool) -> Option<Fused> {
         let span = pipeline.span;
         match self.without_arrays(pipeline) {
             Ok(Rewritten { pipeline, has_lists }) => {
@@ -72,16 +72,22 @@ impl<'a> Fuser<'a> {
                     return Some(fused);
                 }
             }
-            Err(Refusal::Order(own, other)) => explain::array_order(recorder, span, &own, &other, self.names),
-            Err(Refusal::Unfit) => {}
+            Err(Refusal::Order(own, other)) if explains => {
+                explain::array_order(recorder, span, &own, &other, self.names)
+            }
+            Err(_) => {}
         }
         if let Some(forwards) = self.without_reversal(pipeline) {
             explain::reversal(recorder, span);
-            return Some(self.improve(&forwards, recorder).unwrap_or(Fused { term: forwards, has_leftovers: false }));
+            return Some(
+                self.improve(&forwards, recorder, explains).unwrap_or(Fused { term: forwards, has_leftovers: false }),
+            );
         }
         let mut stages = Stages::new(span);
         let outcome = self.fuse(pipeline, &mut stages);
-        explain::obstacles(recorder, span, &stages, outcome.as_ref().err(), self.names);
+        if explains {
+            explain::obstacles(recorder, span, &stages, outcome.as_ref().err(), self.names);
+        }
         outcome.ok().inspect(|_| explain::made(recorder, span, &stages, self.names))
     }
 
@@ -116,7 +122,7 @@ impl<'a> Fuser<'a> {
         }
         let has_leftovers = residue.has_copies || !stages.undelayed.is_empty();
         let limit = GROWTH * residue.source_size + ALLOWANCE;
-        let mut finisher = Finisher { names, effects, reversal, first_new };
+        let mut finisher = Finisher { names, effects, functions, reversal, first_new };
         let term = finisher.finish(residue, |block, names| name_of(block, stages, names))?;
         term.size_within(limit).ok_or(Failure::TooLarge)?;
         Ok(Some(Fused { term, has_leftovers }))

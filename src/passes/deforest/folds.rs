@@ -5,6 +5,9 @@ use super::uses::{binding_mentions, mentions};
 use super::wrappers::MOST_WRAPPERS;
 use crate::ir::{Arm, Atom, Binding, Ctor, Lambda, Op, Pattern, Renaming, Term, Var};
 
+/// A step function of this size is unfolded, so that what it does with the state shows.
+const SMALL: usize = 12;
+
 /// A copy of such a loop, as it is called on one list.
 pub struct Fold {
     /// What must run before it.
@@ -50,7 +53,11 @@ impl Fuser<'_> {
         let name = renaming.rename(callee, self.names);
         let copy = renaming.copy(&Term::new(Op::Lambda(Box::new(lambda)), term.span), self.names);
         let Op::Lambda(lambda) = copy.op else { return None };
-        let fold = as_fold(*lambda, name, &call.args, list)?;
+        let mut fold = as_fold(*lambda, name, &call.args, list)?;
+        for def in fold.round.bindings.iter_mut().flat_map(Binding::defs_mut) {
+            let is_small = |body: &Term| body.size_within(SMALL).is_some();
+            self.unfolded(&def.value).filter(is_small).into_iter().for_each(|body| def.value = body);
+        }
         Some(Fold { before: term.bindings, ..fold })
     }
 }

@@ -121,7 +121,7 @@ impl Functions {
             let is_composed = self.passes_producer(&lambda.body);
             return self.learn_function(def.var, lambda, is_composed, names);
         }
-        if roles::flow_of_value(&def.value, self).is_built {
+        if roles::flow_of_value(&def.value, self, names).is_built {
             self.flows.insert(def.var, Flow::BUILT);
         }
     }

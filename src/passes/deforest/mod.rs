@@ -25,6 +25,8 @@ mod roles;
 mod siblings;
 mod sites;
 mod stages;
+#[cfg(test)]
+mod tests;
 mod twins;
 mod uses;
 mod wrappers;
@@ -49,11 +51,12 @@ const MOST_ROUNDS: usize = 3;
 pub fn run(program: &mut Program, context: &mut PassContext) {
     simplify::tidy(program, context);
     arrays::forward_lengths(program);
-    for _ in 0..MOST_ROUNDS {
+    for round in 0..MOST_ROUNDS {
         let before = context.recorder.total();
         let (occurrences, effects) = (Occurrences::of_program(program), Effects::new(program, context.relaxed));
         let items = std::mem::take(&mut program.items);
         let mut search = Search::new(Fuser::new(program, effects), &mut context.recorder, occurrences);
+        search.is_second_look = round > 0;
         let items = search.items(items);
         let has_siblings = search.has_siblings;
         program.items = items;

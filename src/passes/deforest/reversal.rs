@@ -73,8 +73,7 @@ impl Fuser<'_> {
         fold.round.walk(&mut |term| {
             for def in term.bindings.iter().flat_map(Binding::defs) {
                 let is_sum = |atom: &Atom| atom.as_var().is_some_and(|var| sums.contains(&var));
-                if matches!(def.value.as_op(), Some(Op::Prim(Prim::Add, pair)) if is_sum(&pair[0]) != is_sum(&pair[1]))
-                {
+                if matches!(&def.value.op, Op::Prim(Prim::Add, pair) if is_sum(&pair[0]) != is_sum(&pair[1])) {
                     sums.push(def.var);
                     adds += 1;
                 }

@@ -6,7 +6,7 @@ use std::ops::BitOr;
 
 use super::functions::Functions;
 use crate::collections::Map;
-use crate::ir::{Atom, Binding, Call, Ctor, DataId, Def, Lambda, Names, Op, Pattern, Prim, Term, Var};
+use crate::ir::{Atom, Binding, Call, Ctor, DataId, DataKind, Def, Lambda, Names, Op, Pattern, Prim, Term, Var};
 
 /// What a value, or the result of a function, may be made from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -62,7 +62,7 @@ fn bit(index: usize) -> u32 {
 /// The roles of functions that are defined together. If one member produces, all do.
 pub fn of_group(defs: &[Def], group: &[Var], functions: &Functions, names: &Names) -> Vec<Role> {
     let lambdas: Vec<&Lambda> = defs.iter().filter_map(|def| def.value.as_lambda()).collect();
-    let results: Vec<Flow> = lambdas.iter().map(|lambda| flow_of_result(lambda, group, functions)).collect();
+    let results: Vec<Flow> = lambdas.iter().map(|lambda| flow_of_result(lambda, group, functions, names)).collect();
     let is_built = results.iter().any(|result| result.is_built);
     let mut consumed: Vec<Vec<bool>> = lambdas.iter().map(|lambda| vec![false; lambda.params.len()]).collect();
     // A second round follows the parameters that one member only hands to another.
@@ -80,19 +80,20 @@ pub fn of_group(defs: &[Def], group: &[Var], functions: &Functions, names: &Name
 }
 
 /// Looks only at the exits, as the bindings before them have been learnt.
-pub fn flow_of_value(term: &Term, functions: &Functions) -> Flow {
-    let (tracer, mut flow) = (Tracer { functions, local: Flows::default() }, Flow::NONE);
+pub fn flow_of_value(term: &Term, functions: &Functions, names: &Names) -> Flow {
+    let (tracer, mut flow) = (Tracer { names, functions, local: Flows::default() }, Flow::NONE);
     term.for_each_exit(&mut |exit| flow = flow | tracer.leaf(&exit.op));
     flow
 }
 
-fn flow_of_result(lambda: &Lambda, group: &[Var], functions: &Functions) -> Flow {
+fn flow_of_result(lambda: &Lambda, group: &[Var], functions: &Functions, names: &Names) -> Flow {
     let params = lambda.params.iter().enumerate().map(|(index, &var)| (var, Flow { given: bit(index), ..Flow::NONE }));
     let members = group.iter().map(|&var| (var, Flow { is_recursive: true, ..Flow::NONE }));
-    Tracer { functions, local: params.chain(members).collect() }.term(&lambda.body)
+    Tracer { names, functions, local: params.chain(members).collect() }.term(&lambda.body)
 }
 
 struct Tracer<'a> {
+    names: &'a Names,
     functions: &'a Functions,
     local: Flows,
 }
@@ -124,7 +125,12 @@ impl Tracer<'_> {
         let any = |atoms: &[Atom]| atoms.iter().fold(Flow::NONE, |flow, atom| flow | self.atom(atom));
         match op {
             Op::Atom(atom) => self.atom(atom),
-            Op::Construct(_, fields) => any(fields).in_constructor(),
+            Op::Construct(Ctor::Data(id), fields) if is_link(*id, self.names) => any(fields).in_constructor(),
+            // A tuple counts only as the fields of a tag.
+            Op::Construct(Ctor::Tuple(_), fields) => {
+                let flow = any(fields);
+                Flow { is_recursive: flow.is_recursive || flow.is_built, is_built: false, ..flow }
+            }
             Op::Jump(_, atoms) | Op::Prim(Prim::Force, atoms) => any(atoms),
             Op::Call(call) => self.call(call),
             _ => Flow::NONE,
@@ -191,5 +197,5 @@ fn consumed_parameters(
 
 /// Whether a constructor could be part of a recursive structure.
 fn is_link(id: DataId, names: &Names) -> bool {
-    id != DataId::SOME && !names[id].is_mutable()
+    id != DataId::SOME && names[id].kind != DataKind::Record && !names[id].is_mutable()
 }

@@ -53,6 +53,9 @@ struct Producer {
     number: usize,
 }
 
+/// A function that takes a structure apart, and the position of its call.
+type Taker = (Var, Span);
+
 /// A producer on its way to its consumer.
 struct Moved {
     def: Def,
@@ -75,12 +78,33 @@ pub struct Search<'a> {
     has_clarified: bool,
     /// Some list has several consumers, which another round may be able to merge, or has merged.
     pub has_siblings: bool,
+    /// The lists whose consumers have been merged.
+    merged: Set<Var>,
+    /// The producers that could not move. They are reported last, as merging may yet free them.
+    barred: Vec<(Var, Taker, Barrier)>,
+    /// The code is the result of fusion, so its refusals have been explained, and in better words.
+    pub is_second_look: bool,
 }
 
 impl<'a> Search<'a> {
     pub fn new(fuser: Fuser<'a>, recorder: &'a mut Recorder, occurrences: Occurrences) -> Self {
-        let (position, regions, producers, trail, taken, has_clarified, has_siblings) = Default::default();
-        Search { fuser, recorder, occurrences, position, regions, producers, trail, taken, has_clarified, has_siblings }
+        let (position, regions, producers, trail, taken, merged, barred) = Default::default();
+        let (has_clarified, has_siblings, is_second_look) = Default::default();
+        Search {
+            fuser,
+            recorder,
+            occurrences,
+            position,
+            regions,
+            producers,
+            trail,
+            taken,
+            has_clarified,
+            has_siblings,
+            merged,
+            barred,
+            is_second_look,
+        }
     }
 
     pub fn items(&mut self, mut items: Vec<Item>) -> Vec<Item> {
@@ -116,6 +140,9 @@ impl<'a> Search<'a> {
                 }
             }
         }
+        for (var, (consumer, span), barrier) in self.barred.iter().filter(|it| !self.merged.contains(&it.0)) {
+            explain::barrier(self.recorder, *span, *var, *consumer, barrier, self.fuser.names);
+        }
         reversed.reverse();
         reversed
     }
@@ -149,6 +176,7 @@ impl<'a> Search<'a> {
             }
             self.has_siblings = true;
             if self.fuser.merge_folds(term, position, count).is_some() {
+                self.merged.insert(list);
                 explain::merged(self.recorder, span, list, count, self.fuser.names);
             }
         }
@@ -247,7 +275,8 @@ impl<'a> Search<'a> {
         };
         let is_stage = |arg: &Atom| functions.of_atom(arg).is_some_and(|function| function.produces());
         let is_produced = |arg: &Atom| arg.as_var().is_some_and(|var| functions.is_produced(var));
-        let is_higher_order = !callee.is_recursive() && call.args.iter().any(|arg| functions.of_atom(arg).is_some());
+        let is_combinator = !callee.is_recursive() && !callee.is_bulky;
+        let is_higher_order = is_combinator && call.args.iter().any(|arg| functions.of_atom(arg).is_some());
         let is_fed = |(arg, &consumes): (&Atom, &bool)| is_produced(arg) && (consumes || is_higher_order);
         !self.fuser.enclosing.contains(&callee.var)
             && (callee.is_composed
@@ -258,7 +287,8 @@ impl<'a> Search<'a> {
     fn fuse(&mut self, consumer: Term) -> Option<Term> {
         let moved = self.gather(&consumer);
         let bindings = moved.iter().rev().map(|it| Binding::Let(it.def.clone())).collect();
-        let mut fused = self.fuser.improve(&consumer.after(bindings), self.recorder)?;
+        let explains = self.explains();
+        let mut fused = self.fuser.improve(&consumer.after(bindings), self.recorder, explains)?;
         self.has_clarified |= moved.iter().any(|it| self.is_closure(&it.def));
         self.taken.extend(moved.into_iter().map(|it| (it.def.var, it.guard)));
         self.occurrences.add_term(&fused.term);
@@ -269,6 +299,10 @@ impl<'a> Search<'a> {
             self.position.round -= 1;
         }
         Some(fused.term)
+    }
+
+    fn explains(&self) -> bool {
+        !self.is_second_look && self.position.round == 0
     }
 
     /// Whether the structure is a chain of functions, as a `Seq` is.
@@ -290,9 +324,8 @@ impl<'a> Search<'a> {
                     moved.push(producer);
                 }
                 Err(barrier) => {
-                    if let Some((callee, span)) = user.filter(|_| !self.fuser.functions.is_function(var)) {
-                        explain::barrier(self.recorder, span, var, callee, &barrier, self.fuser.names);
-                    }
+                    let is_news = self.explains() && !self.fuser.functions.is_function(var);
+                    self.barred.extend(user.filter(|_| is_news).map(|taker| (var, taker, barrier)));
                 }
             }
         }
@@ -300,7 +333,7 @@ impl<'a> Search<'a> {
     }
 
     /// Adds the producers that `term` uses, each with the call that takes it apart, if one does.
-    fn add_inputs(&self, term: &Term, wanted: &mut Vec<(usize, Var, Option<(Var, Span)>)>) {
+    fn add_inputs(&self, term: &Term, wanted: &mut Vec<(usize, Var, Option<Taker>)>) {
         term.walk(&mut |inner| {
             inner.op.for_each_use(|var| {
                 let Some(producer) = self.producers.get(&var) else { return };

@@ -132,6 +132,10 @@ impl Stages {
         instance == maker || (instance != Instance::SITE && self.of(instance).parent == maker)
     }
 
+    pub fn is_recursive(&self, instance: Instance) -> bool {
+        self.of(instance).group.is_some()
+    }
+
     pub fn may_delay(&self, instance: Instance) -> bool {
         let stage = self.of(instance).stage;
         self.undelayed.iter().all(|(undelayed, _)| *undelayed != stage)
@@ -139,6 +143,10 @@ impl Stages {
 
     pub fn is_closed(&self, instance: Instance) -> bool {
         self.closed.contains(&self.of(instance).stage)
+    }
+
+    pub fn is_fused(&self, instance: Instance) -> bool {
+        self.fused.contains(&instance)
     }
 
     pub fn note_opened(&mut self, instance: Instance) {
@@ -170,12 +178,17 @@ impl Stages {
 
     /// Stops delaying the stage at fault, and says whether that is new.
     ///
-    /// Where calls pile up, the fault lies first with a recursion that keeps making them.
+    /// Where calls pile up, the fault lies first with a recursion that keeps making them, and
+    /// unfolding that would only peel off its first round.
     pub fn blame(&mut self, instance: Instance, obstacle: Obstacle) -> bool {
-        let makers = self.lineage(instance).skip(1).filter(|&it| self.of(it).group.is_some());
+        let makers = self.lineage(instance).skip(1).filter(|&it| self.is_recursive(it));
         let makers = makers.filter(|_| matches!(obstacle, Obstacle::Grows));
         let Some(culprit) = makers.chain([instance]).find(|&it| self.may_delay(it)) else { return false };
-        self.undelayed.push((self.of(culprit).stage, obstacle));
+        let stage = self.of(culprit).stage;
+        if culprit != instance {
+            self.closed.insert(stage);
+        }
+        self.undelayed.push((stage, obstacle));
         true
     }
 }

@@ -102,8 +102,8 @@ impl<'a> Driver<'a, '_> {
         {
             return true;
         }
-        let is_data = |arg| matches!(machine.cell(machine.resolve(arg)), Some(Cell::Data(..)));
-        let saves_data = is_demanded(machine) || call.args.iter().any(is_data);
+
+        let saves_data = is_demanded(machine) || call.args.iter().any(|arg| machine.is_data(arg));
         match call.code {
             _ if function.is_bulky => false,
             Code::Local(_) => true,
@@ -126,7 +126,10 @@ impl<'a> Driver<'a, '_> {
     pub(super) fn needs_own_loop(&self, machine: &Machine<'a>, call: &Closure<'a>) -> bool {
         let stages = &self.around.stages;
         let has_no_name = matches!(call.code, Code::Local(_)) && stages.of(call.instance).constant_stack;
-        has_no_name || (machine.is_given_producer(call) && !stages.is_closed(call.instance))
+        let consumes = call.code.function().map_or(&[][..], |function| &function.consumes);
+        let is_given_data = || call.args.iter().zip(consumes).any(|(arg, &consumes)| consumes && machine.is_data(arg));
+        let gains = machine.is_given_producer(call) || (stages.is_fused(call.instance) && is_given_data());
+        has_no_name || (gains && !stages.is_closed(call.instance))
     }
 
     fn follow(&mut self, machine: &mut Machine<'a>, plan: Plan, call: Closure<'a>) -> Outcome<Step<'a>> {

@@ -12,6 +12,9 @@ use crate::ir::{Atom, Call, Const, Ctor, Labels, Op, Semantics, Term, Var};
 /// The most parts that one state may have.
 const MAX_STATE: usize = 400;
 
+/// A longer chain of constructors from one recursion means that a second reader is falling behind.
+const MOST_LINKS: usize = 5;
+
 /// A state with its unknown data left out.
 pub type Key = Vec<Token>;
 
@@ -47,6 +50,8 @@ struct Generalizer<'d, 'a, 's> {
     namesakes: Vec<Var>,
     /// The pending calls around the value being copied.
     enclosing: Vec<Instance>,
+    /// The makers of the constructors around it.
+    makers: Vec<Instance>,
 }
 
 impl<'a> Driver<'a, '_> {
@@ -60,9 +65,9 @@ impl<'a> Driver<'a, '_> {
             let kept = reachable(machine, &step);
             self.pay_debts(machine, &kept)?;
         }
-        let (heap, reached, key, args, params, namesakes, enclosing) = Default::default();
+        let (heap, reached, key, args, params, namesakes, enclosing, makers) = Default::default();
         let mut copy =
-            Generalizer { driver: self, old: machine, heap, reached, key, args, params, namesakes, enclosing };
+            Generalizer { driver: self, old: machine, heap, reached, key, args, params, namesakes, enclosing, makers };
         let (general, step) = copy.state(step)?;
         let Generalizer { key, args, params, namesakes, .. } = copy;
         let callee = match self.seen.get(&key) {
@@ -256,8 +261,15 @@ impl<'a> Generalizer<'_, 'a, '_> {
         self.heap[new] = match &self.old.heap[old] {
             Cell::Data(ctor, fields, maker) => {
                 self.key.push(Token::Data(*ctor));
+                let is_recursive = self.driver.around.stages.is_recursive(*maker);
+                if is_recursive && self.makers.iter().filter(|&outer| outer == maker).count() >= MOST_LINKS {
+                    return Err(Failure::Stage(*maker, Obstacle::Shared));
+                }
+                self.makers.push(*maker);
                 let fields = fields.iter().map(|field| self.value_or_case(field, None, |it| it.as_bool().is_none()));
-                Cell::Data(*ctor, fields.collect::<Outcome<_>>()?, *maker)
+                let fields = fields.collect::<Outcome<_>>()?;
+                self.makers.pop();
+                Cell::Data(*ctor, fields, *maker)
             }
             Cell::Pending(pending) => Cell::Pending(self.pending(pending)?),
             Cell::Lazy(content) => {

@@ -210,6 +210,10 @@ impl<'a> Machine<'a> {
         }
     }
 
+    pub fn is_data(&self, value: &Value<'a>) -> bool {
+        matches!(self.cell(self.resolve(value)), Some(Cell::Data(..)))
+    }
+
     pub fn pending(&self, value: &Value<'a>) -> Option<&Pending<'a>> {
         match self.cell(self.resolve(value)) {
             Some(Cell::Pending(pending)) => Some(pending),

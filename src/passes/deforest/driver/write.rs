@@ -12,8 +12,12 @@ use crate::ir::{Atom, Binding, Call, Def, Lambda, Mode, Op, Renaming, Term, Type
 impl<'a> Driver<'a, '_> {
     /// Writes `op` as the source of the value that the stack waits for.
     pub(super) fn finish_with(&mut self, machine: &mut Machine<'a>, op: Op) -> Outcome<Step<'a>> {
-        if machine.stack.is_empty() || self.functions.never_returns(&op) {
-            self.pay_debts(machine, &[])?;
+        let raises = self.functions.never_returns(&op);
+        if machine.stack.is_empty() || raises {
+            // A debt that commutes with a raise can at most raise the same.
+            if !raises || self.check_order(machine, &op).is_err() {
+                self.pay_debts(machine, &[])?;
+            }
             self.check_order(machine, &op)?;
             return Ok(Step::Done(op));
         }

@@ -149,7 +149,7 @@ impl Rewriter<'_, '_> {
                 call.args[0] = acc.clone();
             }
             Op::Jump(..) => {}
-            Op::Prim(prim, _) if prim.never_returns() => {}
+            op if self.finisher.functions.never_returns(op) => {}
             _ => match self.ending(term) {
                 Some(ending) => self.call_last(term, ending, acc.clone()),
                 None => self.end(term, acc),

@@ -1,8 +1,9 @@
-//! Finds where to define the loops, and takes from them the parameters that never change.
+//! Finds where to define the loops, and takes from them the parameters that never change or that
+//! always equal another.
 
 use super::{Loop, binding_mentions, mentions};
-use crate::collections::{Map, Set};
-use crate::ir::{Atom, Binding, Op, Term, Var};
+use crate::collections::{Map, OrderedSet, Set};
+use crate::ir::{Atom, Binding, Const, Op, Term, Var};
 
 /// The last point of the entry code that all calls of the loops pass.
 pub struct Home {
@@ -56,7 +57,18 @@ enum Received {
 /// Replaces each parameter that only ever receives one atom by that atom, if the loops can name it.
 pub fn remove(entry: &mut Term, loops: &mut [Loop], is_visible: impl Fn(Var) -> bool) {
     let received = receipts(entry, loops, is_visible);
-    let invariant = |var| if let Some(Received::Only(atom)) = received.get(&var) { Some(atom.clone()) } else { None };
+    replace(
+        entry,
+        loops,
+        |var| if let Some(Received::Only(atom)) = received.get(&var) { Some(atom.clone()) } else { None },
+    );
+    let equal = equal_parameters(entry, loops);
+    if !equal.is_empty() {
+        replace(entry, loops, |var| equal.iter().find(|pair| pair.1 == var).map(|pair| pair.0.into()));
+    }
+}
+
+fn replace(entry: &mut Term, loops: &mut [Loop], invariant: impl Fn(Var) -> Option<Atom> + Copy) {
     let params: Map<Var, Vec<Var>> = loops.iter().map(|it| (it.var, it.params.clone())).collect();
     let rewrite = |term: &mut Term| {
         term.walk_mut(&mut |inner| {
@@ -76,15 +88,45 @@ pub fn remove(entry: &mut Term, loops: &mut [Loop], is_visible: impl Fn(Var) -> 
     }
 }
 
-fn receipts(entry: &Term, loops: &[Loop], is_visible: impl Fn(Var) -> bool) -> Map<Var, Received> {
-    let mut flows: Vec<(Var, &Atom)> = Vec::new();
+/// The parameters and the arguments of each call of a loop.
+fn calls<'a>(entry: &'a Term, loops: &'a [Loop]) -> Vec<(&'a [Var], &'a [Atom])> {
+    let mut calls = Vec::new();
     for term in loops.iter().map(|it| &it.body).chain([entry]) {
         term.walk(&mut |inner| {
             let Op::Call(call) = &inner.op else { return };
-            let callee = loops.iter().filter(|it| call.callee == it.var.into());
-            flows.extend(callee.flat_map(|it| it.params.iter().copied().zip(&call.args)));
+            let callee = loops.iter().find(|it| call.callee == it.var.into());
+            calls.extend(callee.map(|it| (&it.params[..], &call.args[..])));
         });
     }
+    calls
+}
+
+/// Starts from all pairs of one loop's parameters, and strikes out those that some call tells apart.
+fn equal_parameters(entry: &Term, loops: &[Loop]) -> Vec<(Var, Var)> {
+    let positions =
+        |count: usize| (0..count).flat_map(move |first| (first + 1..count).map(move |second| (first, second)));
+    let pairs_of =
+        |it: &Loop| positions(it.params.len()).map(|(a, b)| (it.params[a], it.params[b])).collect::<Vec<_>>();
+    let (mut equal, calls): (OrderedSet<_>, _) = (loops.iter().flat_map(pairs_of).collect(), calls(entry, loops));
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        for (params, args) in &calls {
+            for (a, b) in positions(params.len()) {
+                let is_equal = match (&args[a], &args[b]) {
+                    (Atom::Var(a), Atom::Var(b)) => a == b || equal.contains(&(*a, *b)) || equal.contains(&(*b, *a)),
+                    // One constant may have two types.
+                    (first, second) => first == second && matches!(first, Atom::Const(Const::Int(_))),
+                };
+                changed |= !is_equal && equal.shift_remove(&(params[a], params[b]));
+            }
+        }
+    }
+    equal.into_iter().collect()
+}
+
+fn receipts(entry: &Term, loops: &[Loop], is_visible: impl Fn(Var) -> bool) -> Map<Var, Received> {
+    let flows: Vec<(Var, &Atom)> =
+        calls(entry, loops).into_iter().flat_map(|(params, args)| params.iter().copied().zip(args)).collect();
     let mut received: Map<Var, Received> = flows.iter().map(|&(param, _)| (param, Received::Nothing)).collect();
     let mut changed = true;
     while std::mem::take(&mut changed) {

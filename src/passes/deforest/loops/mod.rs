@@ -6,6 +6,7 @@ mod invariants;
 mod nest;
 
 use super::driver::{Block, Residue};
+use super::functions::Functions;
 use super::stages::Failure;
 use super::uses::{binding_mentions, mentions};
 use crate::analysis::effects::Effects;
@@ -25,6 +26,7 @@ struct Loop {
 pub struct Finisher<'a> {
     pub names: &'a mut Names,
     pub effects: &'a Effects,
+    pub functions: &'a Functions,
     pub reversal: Option<Reversal>,
     /// The variables from this index on belong to the fused code.
     pub first_new: usize,
@@ -32,7 +34,7 @@ pub struct Finisher<'a> {
 
 impl Finisher<'_> {
     pub fn finish(&mut self, residue: Residue, name: impl Fn(&Block, &Names) -> Name) -> Result<Term, Failure> {
-        let (mut entry, mut loops) = nest::nest(residue.entry, residue.blocks, self.names, name);
+        let (mut entry, mut loops) = nest::nest(residue.entry, residue.blocks, self.functions, self.names, name);
         if loops.is_empty() {
             return Err(Failure::NothingFused);
         }
@@ -53,13 +55,14 @@ impl Finisher<'_> {
 
     /// A function needs a parameter; with too many, `ocamlopt` makes no tail call to another.
     fn check_arities(&mut self, entry: &mut Term, groups: &mut [Binding]) -> Result<(), Failure> {
-        let is_alone = matches!(groups, [group] if group.defs().len() == 1);
+        let is_wide = |def: &Def| def.value.as_lambda().is_some_and(|lambda| lambda.params.len() > MAX_PARAMS);
+        if groups.iter().any(|group| group.defs().len() > 1 && group.defs().iter().any(is_wide)) {
+            return Err(Failure::TooLarge);
+        }
         let mut bare = Vec::new();
         for def in groups.iter_mut().flat_map(Binding::defs_mut) {
             let Some(lambda) = def.value.as_lambda_mut() else { continue };
-            if lambda.params.len() > MAX_PARAMS && !is_alone {
-                return Err(Failure::TooLarge);
-            }
+
             if lambda.params.is_empty() {
                 let unit = self.names.temporary("unit", Mode::Strict, def.value.span);
                 self.names[unit].ty = Type::UNIT;

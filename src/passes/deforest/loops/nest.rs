@@ -1,18 +1,20 @@
 //! Puts each block where it belongs: in the place of its call, in a join point, or in a function.
 
 use super::super::driver::Block;
+use super::super::functions::Functions;
 use super::graph::{Fate, Graph};
 use super::{Loop, binding_mentions, mentions};
-use crate::ir::{Atom, Binding, Join, Name, Names, Op, Term, Var};
+use crate::ir::{Atom, Binding, Join, Mode, Name, Names, Op, Term, Var};
 
 pub fn nest(
     mut entry: Term,
     mut blocks: Vec<Block>,
+    functions: &Functions,
     names: &mut Names,
     name: impl Fn(&Block, &Names) -> Name,
 ) -> (Term, Vec<Loop>) {
     let graph = Graph::of(&mut entry, &mut blocks);
-    let mut nester = Nester { graph: &graph, blocks, names };
+    let mut nester = Nester { graph: &graph, blocks, functions, names };
     nester.fill(&mut entry, &[]);
     nester.add_joins(&mut entry, None);
     let mut loops = Vec::new();
@@ -29,6 +31,7 @@ pub fn nest(
 struct Nester<'a> {
     graph: &'a Graph,
     blocks: Vec<Block>,
+    functions: &'a Functions,
     names: &'a mut Names,
 }
 
@@ -71,7 +74,7 @@ impl Nester<'_> {
             let args = common.into_iter().enumerate().map(&mut argument).collect();
             self.names[var].name = "next".into();
             let join = Join { var, params, body: self.body(index, args) };
-            sink(term, join);
+            sink(term, join, self.functions, self.names);
         }
     }
 
@@ -108,7 +111,7 @@ fn common_arguments(term: &mut Term, join: Var) -> Vec<Option<Atom>> {
 }
 
 /// Defines the join point as deep as it can be, where all that its jumps agree on is in scope.
-fn sink(term: &mut Term, join: Join) {
+fn sink(term: &mut Term, join: Join, functions: &Functions, names: &mut Names) {
     let var = join.var;
     let is_join = |used| used == var;
     let first = term.bindings.iter().position(|binding| binding_mentions(binding, &is_join));
@@ -116,11 +119,35 @@ fn sink(term: &mut Term, join: Join) {
     let jumps_here = matches!(term.op, Op::Jump(target, _) if target == var);
     term.for_each_child(|child| users.push(mentions(child, &is_join)));
     if jumps_here || users.iter().filter(|&&is_user| is_user).count() != 1 {
-        return term.bindings.insert(first.unwrap_or(term.bindings.len()), Binding::Join(join));
+        return define(term, first.unwrap_or(term.bindings.len()), join, functions, names);
     }
     let (mut join, mut users) = (Some(join), users.into_iter());
     term.for_each_child_mut(|child| {
         let is_user = users.next() == Some(true);
-        join.take_if(|_| is_user).into_iter().for_each(|join| sink(child, join));
+        join.take_if(|_| is_user).into_iter().for_each(|join| sink(child, join, functions, names));
     });
+}
+
+/// Where every path from `position` on ends in a jump with one value, the join point is just a `let`.
+fn define(term: &mut Term, position: usize, join: Join, functions: &Functions, names: &mut Names) {
+    let mut is_let = join.params.len() <= 1;
+    let mut value = Term { bindings: term.bindings[position..].to_vec(), op: term.op.clone(), span: term.span };
+    let mut inner = Vec::new();
+    value.walk(&mut |term| term.for_each_own_binder(|var| inner.push(var)));
+    value.for_each_exit_mut(&mut |exit| match &exit.op {
+        Op::Jump(target, args) if *target == join.var => {
+            is_let &= args.iter().all(|arg| names.is_evaluated(arg));
+            exit.op = Op::Atom(args.first().cloned().unwrap_or(Atom::UNIT));
+        }
+        Op::Jump(target, _) => is_let &= inner.contains(target),
+        op => is_let &= functions.never_returns(op),
+    });
+    if !is_let {
+        return term.bindings.insert(position, Binding::Join(join));
+    }
+    let var = join.params.first().copied().unwrap_or_else(|| names.temporary("done", Mode::Strict, term.span));
+    names[var].mode = Mode::Strict;
+    term.bindings.truncate(position);
+    term.bindings.push(Binding::new(var, value));
+    *term = join.body.after(std::mem::take(&mut term.bindings));
 }
