@@ -11,10 +11,13 @@ use crate::collections::{Map, OrderedMap};
 use crate::procedures::graph::ProcId;
 
 /// Over an infinite lattice, a call site makes at most this many value contexts.
-const MAX_SHARE: usize = 128;
+const MAX_SHARE: usize = 48;
 
 /// Shares shrink so that all of them together come to about this many unknowns.
 const SHARED_UNKNOWNS: usize = 100_000;
+
+/// The same for recursive calls, which tend to use up whatever they get.
+const SHARED_RECURSIVE_UNKNOWNS: usize = 5_000;
 
 /// The budget for the whole program: so many unknowns, and so many more for each statement.
 const BUDGET: (usize, usize) = (400_000, 20);
@@ -35,22 +38,18 @@ pub struct Contexts<F> {
     table: OrderedMap<(ProcId, Key<F>), usize>,
     unknowns: usize,
     budget: usize,
-    share: usize,
-    made_by: Map<Site, usize>,
+    /// How many more contexts each call site may make, if there is a limit.
+    shares: Map<Site, usize>,
 }
 
 impl<F: Clone + Eq + Hash> Contexts<F> {
     pub fn new(graph: &Supergraph, method: Context, is_finite: bool) -> Contexts<F> {
-        let program = graph.program;
-        let one_each: usize = program.ids().map(|id| graph.calls.call_sites[id] * program[id].nodes.len()).sum();
-        let is_shared = method == Context::Value && !is_finite;
         Contexts {
             method,
             table: OrderedMap::default(),
             unknowns: 0,
-            budget: BUDGET.0 + BUDGET.1 * program.size(),
-            share: if is_shared { (SHARED_UNKNOWNS / one_each.max(1)).clamp(1, MAX_SHARE) } else { usize::MAX },
-            made_by: Map::default(),
+            budget: BUDGET.0 + BUDGET.1 * graph.program.size(),
+            shares: if method == Context::Value && !is_finite { shares(graph) } else { Map::default() },
         }
     }
 
@@ -71,16 +70,16 @@ impl<F: Clone + Eq + Hash> Contexts<F> {
         if self.table.contains_key(&wanted) {
             return wanted.1;
         }
-        let made = self.made_by.entry(site).or_default();
-        *made += 1;
         if let Key::CallString(sites) = &wanted.1 {
             self.budget = self.budget.saturating_sub(sites.len());
         }
-        match (self.unknowns > self.budget, *made > self.share) {
-            (true, _) => Key::Merged(None),
-            (false, true) => Key::Merged(Some(site)),
-            (false, false) => wanted.1,
+        match self.shares.get_mut(&site) {
+            _ if self.unknowns > self.budget => return Key::Merged(None),
+            Some(0) => return Key::Merged(Some(site)),
+            Some(share) => *share -= 1,
+            None => {}
         }
+        wanted.1
     }
 
     /// The number of the context, and whether it is new. A new one gets `size` unknowns.
@@ -110,4 +109,15 @@ impl<F: Clone + Eq + Hash> Contexts<F> {
     pub fn owner_of(&self, unknown: usize) -> usize {
         self.table.partition_point(|_, &first| first <= unknown) - 1
     }
+}
+
+fn shares(graph: &Supergraph) -> Map<Site, usize> {
+    let calls = graph.sites().filter_map(|site| Some((site, graph.action(site).as_call()?.callee)));
+    let (recursive, other) =
+        calls.partition(|&(site, callee)| graph.calls.group_of[site.id] == graph.calls.group_of[callee]);
+    let divide = |calls: Vec<(Site, ProcId)>, unknowns: usize| {
+        let one_each: usize = calls.iter().map(|&(_, callee)| graph.program[callee].nodes.len()).sum();
+        calls.into_iter().map(move |(site, _)| (site, (unknowns / one_each).clamp(1, MAX_SHARE)))
+    };
+    divide(recursive, SHARED_RECURSIVE_UNKNOWNS).chain(divide(other, SHARED_UNKNOWNS)).collect()
 }

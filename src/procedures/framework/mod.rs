@@ -14,7 +14,7 @@ use std::hash::Hash;
 use std::str::FromStr;
 
 pub use contexts::Key;
-pub use distributive::{Distributive, Effect, SetFacts, solve_sets};
+pub use distributive::{Distributive, Effect, solve_sets};
 pub use equations::solve;
 pub use within::{Common, solve_within};
 

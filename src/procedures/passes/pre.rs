@@ -15,8 +15,10 @@ use super::{Optimizer, copies, dead};
 use crate::fixpoint::Bits;
 use crate::procedures::analyses::aliases::Aliases;
 use crate::procedures::analyses::expressions::{Expressions, surely_evaluated};
-use crate::procedures::expr::Expr;
-use crate::procedures::framework::{Common, Direction, Facts, Site, Supergraph, solve_sets, solve_within};
+use crate::procedures::expr::{Expr, all_globals};
+use crate::procedures::framework::{
+    Common, Context, Direction, Facts, Options, Site, Supergraph, solve_sets, solve_within,
+};
 use crate::procedures::graph::{Action, Point, ProcId};
 use crate::procedures::outline::Loop;
 use crate::record::Rule;
@@ -77,7 +79,7 @@ fn insert_computations(optimizer: &mut Optimizer, graph: &Supergraph) {
     let expressions = Expressions::for_reuse(graph, &aliases, |_| true);
     let available = solve_sets(graph, &expressions, optimizer.options).facts;
     for id in graph.program.ids().filter(|&id| available.at(Site { id, point: graph.program[id].entry }).is_some()) {
-        let motion = Motion::new(graph, &expressions, &available, id);
+        let motion = Motion::new(graph, &expressions, &available, id, optimizer.options);
         let (procedure, outline) = (&graph.program[id], &graph.outlines[id]);
         let effect = |point, way, later: &Common| Common(motion.later(point, way, &later.0));
         let at_start = motion.anticipated[procedure.entry].0.without(&motion.available(procedure.entry));
@@ -112,7 +114,16 @@ impl<'a> Motion<'a> {
         let sites = || graph.program[id].points().map(|point| Site { id, point });
         let evaluated: Vec<Bits> = sites().map(|site| expressions.evaluated_at(site)).collect();
         let all: Bits = evaluated.iter().flat_map(Bits::iter).collect();
-        let changed = sites().map(|site| expressions.changed_at(site, &all)).collect();
+        // Call strings may lose track of a value in a callee, and it would then be computed twice.
+        let may_be_lost = match options.context {
+            Some(Context::CallString(_)) => all.intersection(&all_globals()),
+            _ => Bits::default(),
+        };
+        let changed = sites().map(|site| match graph.action(site) {
+            Action::Call(_) => expressions.changed_at(site, &all).union(&may_be_lost),
+            _ => expressions.changed_at(site, &all),
+        });
+        let changed = changed.collect();
         let may_fail = all.iter().filter(|&number| expressions.universe.member(id, number).expr.may_fail()).collect();
         let mut motion =
             Motion { graph, expressions, available, id, evaluated, changed, may_fail, anticipated: Vec::new() };

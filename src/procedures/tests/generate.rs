@@ -42,7 +42,7 @@ impl Arbitrary for Sample {
     fn arbitrary(random: &mut Gen) -> Sample {
         let mut writer =
             Writer { random, lines: Vec::new(), headings: Vec::new(), exprs: Vec::new(), labels: Vec::new() };
-        writer.headings = (0..writer.below(4)).map(|_| writer.pick(&HEADINGS)).collect();
+        writer.headings = (0..writer.below(3)).map(|_| writer.pick(&HEADINGS)).collect();
         (0..writer.headings.len()).for_each(|index| writer.procedure(Some(index)));
         writer.procedure(None);
         let input = (0..12).map(|_| format!("{} ", writer.below(12) as i64 - 3)).collect();
@@ -53,13 +53,18 @@ impl Arbitrary for Sample {
     /// Leaves out runs of lines, as long as a program remains.
     fn shrink(&self) -> Box<dyn Iterator<Item = Sample>> {
         let (sample, count) = (self.clone(), self.lines.len());
-        let cuts = (1..=12).rev().flat_map(move |length| (length..=count).map(move |end| end - length..end));
+        let cuts = [24, 12, 8, 6, 5, 4, 3, 2, 1]
+            .into_iter()
+            .flat_map(move |length| (length..=count).map(move |end| end - length..end));
         let smaller = cuts.map(move |cut| {
             let mut smaller = sample.clone();
             smaller.lines.drain(cut);
             smaller
         });
-        Box::new(smaller.filter(|sample| parse(&Source::new("test.imp", sample.text())).is_ok()))
+        let is_program = |text: String| {
+            text.matches('{').count() == text.matches('}').count() && parse(&Source::new("test.imp", text)).is_ok()
+        };
+        Box::new(smaller.filter(move |sample| is_program(sample.text())))
     }
 }
 
@@ -135,7 +140,7 @@ impl Writer<'_> {
         let params = index.map_or(&[][..], |index| self.headings[index]);
         self.line(&format!("{}({}) {{", index.map_or("main".into(), |index| format!("f{index}")), params.join(", ")));
         if index.is_none() {
-            ["gas <- 12;", "p <- new(5);", "a <- read();", "$n <- read();", "$n <- read();"]
+            ["gas <- read(); gas <- gas + 12;", "p <- new(5);", "a <- read();", "$n <- read();", "$n <- read();"]
                 .map(|line| self.line(line));
         }
         if !params.contains(&"P") {
@@ -144,7 +149,7 @@ impl Writer<'_> {
         let alias = self.one_of(&["Q <- new(5);", "Q <- P;", "Q <- p;"]);
         self.line(&alias);
         self.labels = vec!["one", "two"];
-        self.statements(8, 0);
+        self.statements(7, 0);
         for label in std::mem::take(&mut self.labels) {
             self.line(&format!("{label}: ;"));
         }
@@ -170,7 +175,7 @@ impl Writer<'_> {
     fn nested(&mut self, parts: &[&str], depth: usize) {
         for opening in &parts[..parts.len() - 1] {
             self.line(opening);
-            self.statements(4, depth + 1);
+            self.statements(2, depth + 1);
         }
         self.line(parts[parts.len() - 1]);
     }
@@ -181,7 +186,7 @@ impl Writer<'_> {
             7 | 8 => "$n <- $a;",
             9 => "$n <- read();",
             10 | 11 => "print($e);",
-            12 | 13 => self.pick(&["$c <- $a;", "$c <- $e;"]),
+            12 | 13 => self.pick(&["$c <- $a;", "$c <- $e;", "P[1] <- $a; $n <- $e; P[1] <- $a;"]),
             14 => {
                 self.pick(&["$p <- $p;", "$p <- new(5);", "$p[4] <- $p;", "if (P[4]) Q <- P[4];", "c <- $p; c <- $k;"])
             }
