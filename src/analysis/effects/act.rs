@@ -23,7 +23,8 @@ pub enum Use {
     /// Evaluates it, in a lazy program.
     Force,
     Raise,
-    DivideBy,
+    /// Raises this exception, whose fields are literal, if it lies in this range.
+    RaiseWithin(Range, Var, Leaf),
     /// Compares it structurally with another value.
     Compare(Leaf),
     /// Runs a loop that ends if it lies in this range.
@@ -86,7 +87,7 @@ impl Act {
                     || match usage {
                         Use::Call(args, _) => args.iter().any(test),
                         Use::Compare(other) => test(other),
-                        Use::Force | Use::Raise | Use::DivideBy | Use::CountWithin(_) => false,
+                        Use::Force | Use::Raise | Use::RaiseWithin(..) | Use::CountWithin(_) => false,
                     }
             }
         }

@@ -9,7 +9,7 @@ use super::Effect;
 use super::act::{Act, Cell, Place, Position, Use};
 use super::effect::Traits;
 use super::value::{Leaf, Range, Run, Summary, Value};
-use crate::ir::{Const, Var};
+use crate::ir::Var;
 
 /// How deep one call may lead into the functions that it is passed. Self-application needs a limit.
 const MAX_NESTING: u32 = 5;
@@ -36,17 +36,12 @@ pub fn raise(exception: &Value) -> Effect {
     }
 }
 
-/// Raises an exception that has no fields.
-pub fn raise_constant(name: Var) -> Effect {
-    Act::Raise(name, Leaf::Literal(Const::UNIT)).into()
-}
-
-pub fn divide_by(divisor: &Value) -> Effect {
-    match divisor {
-        Value::Leaf(Leaf::Param(var)) => Act::Pending(*var, Use::DivideBy).into(),
-        Value::Thunk(thunk) => divide_by(&thunk.run.value),
-        _ if divisor.range().has_zero() => raise_constant(Var::DIVISION_BY_ZERO),
-        _ => Effect::NONE,
+/// Raises an exception if `value` lies in `range`.
+pub fn raise_within(value: &Value, range: Range, name: Var, fields: &Leaf) -> Effect {
+    match value {
+        Value::Leaf(Leaf::Param(var)) => Act::Pending(*var, Use::RaiseWithin(range, name, fields.clone())).into(),
+        Value::Thunk(thunk) => raise_within(&thunk.run.value, range, name, fields),
+        _ => value.range().meet(range).map_or(Effect::NONE, |_| Act::Raise(name, fields.clone()).into()),
     }
 }
 
@@ -55,8 +50,7 @@ pub fn compare(left: &Leaf, right: &Leaf) -> Effect {
     match (left, right) {
         _ if left.is_plain() || right.is_plain() => Effect::NONE,
         (Leaf::Param(var), other) | (other, Leaf::Param(var)) => Act::Pending(*var, Use::Compare(other.clone())).into(),
-        _ => Effect::from(Act::Raise(Var::INVALID_ARGUMENT, Leaf::Plain))
-            .then(&(Traits::READS_ANY | Traits::DIVERGES | Traits::LOOPS).into()),
+        _ => Effect::from(Act::Raise(Var::INVALID_ARGUMENT, Leaf::Plain)).then(&Traits::COMPARES.into()),
     }
 }
 
@@ -188,7 +182,7 @@ impl Substitution<'_> {
             }
             Use::Force => force(subject).effect,
             Use::Raise => raise(subject),
-            Use::DivideBy => divide_by(subject),
+            Use::RaiseWithin(range, name, fields) => raise_within(subject, *range, *name, fields),
             Use::Compare(other) => compare(&subject.leaf(), &self.value(other).leaf()),
             Use::CountWithin(range) => count_within(subject, *range),
         }

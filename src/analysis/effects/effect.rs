@@ -38,6 +38,8 @@ impl Traits {
     pub const DOOMED: Traits = Traits(1 << 9);
     /// It may give the one undefined value of a lazy program.
     pub const UNDEFINED: Traits = Traits(1 << 10);
+    /// It compares values that may be mutable, or cyclic.
+    pub const COMPARES: Traits = Traits(1 << 11);
     /// All that a lazy program cannot do.
     pub const STATE: Traits = Traits(Traits::IO.0 | Traits::READS_ANY.0 | Traits::WRITES_ANY.0 | Traits::ALLOCATES.0);
     const ANYTHING: Traits = Traits(Traits::DOOMED.0 - 1);
@@ -160,6 +162,16 @@ impl Effect {
             return other.reads() || other.writes();
         }
         self.acts().iter().any(|act| matches!(act, Act::Write(place) if other.touches(place)))
+    }
+
+    /// Unlike the public questions, this may be asked while calls are still pending.
+    pub(super) fn may_write(&self, place: &Place) -> bool {
+        let writes = |act: &Act| match act {
+            Act::Write(own) => own.may_overlap(place),
+            Act::Pending(_, usage) => matches!(usage, Use::Call(..)),
+            _ => false,
+        };
+        self.has(Traits::WRITES_ANY) || self.acts().iter().any(writes)
     }
 
     fn touches(&self, place: &Place) -> bool {

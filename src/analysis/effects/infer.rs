@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
-use super::act::{Act, Cell, Position, Use};
+use super::act::{Act, Cell, Place, Position, Use};
 use super::effect::Traits;
 use super::formats::Printer;
+use super::guards::Guard;
 use super::setting::{Setting, split_handler};
 use super::value::{Leaf, Run, Summary, Value};
 use super::{Effect, Effects, Fact, apply};
@@ -22,6 +23,9 @@ pub struct Inference<'a> {
     made: OrderedSet<Var>,
     /// The arities of the recursive functions whose bodies enclose this point.
     pub unsolved: Map<Var, usize>,
+    guards: Map<Var, Guard>,
+    /// Inside a library function that checks its arguments before any unchecked access.
+    is_safe_library: bool,
 }
 
 #[derive(Default)]
@@ -33,8 +37,8 @@ pub struct Found {
 
 impl<'a> Inference<'a> {
     pub fn new(known: &'a Effects, names: &'a Names) -> Self {
-        let (found, made, unsolved) = Default::default();
-        Inference { names, setting: &known.setting, known, found, made, unsolved }
+        let (found, made, unsolved, guards) = Default::default();
+        Inference { names, setting: &known.setting, known, found, made, unsolved, guards, is_safe_library: false }
     }
 
     pub fn into_found(self) -> Found {
@@ -43,6 +47,10 @@ impl<'a> Inference<'a> {
 
     fn fact(&self, var: Var) -> Option<&Fact> {
         self.found.facts.get(&var).or(self.known.facts[var].as_ref())
+    }
+
+    pub fn effect_of(&self, var: Var) -> &Effect {
+        self.fact(var).map_or(&Effect::ANYTHING, |fact| &fact.effect)
     }
 
     pub fn record(&mut self, var: Var, effect: Effect, mut value: Value) {
@@ -138,6 +146,8 @@ impl<'a> Inference<'a> {
     }
 
     pub fn binding(&mut self, binding: &Binding) -> Effect {
+        let mut infos = binding.defs().iter().map(|def| &self.names[def.var]);
+        self.is_safe_library |= infos.any(|info| info.library && !info.name.contains("unsafe"));
         match binding {
             Binding::Let(def) => self.define(def),
             Binding::Rec(defs) => self.recursive(defs),
@@ -163,6 +173,7 @@ impl<'a> Inference<'a> {
             run.value = Leaf::Object(def.var).into();
             self.made.insert(def.var);
         }
+        self.guards.extend(Guard::of(&def.value.op).map(|guard| (def.var, guard)));
         if self.names[def.var].library {
             run.value = Printer::named(&self.names[def.var].name).map_or(run.value, Value::Printer);
         }
@@ -178,7 +189,11 @@ impl<'a> Inference<'a> {
         for &param in &lambda.params {
             self.record(param, Effect::NONE, Leaf::Param(param).into());
         }
-        self.enclosed(&lambda.body).narrowed(self, result_type(ty, lambda))
+        let mut run = self.enclosed(&lambda.body).narrowed(self, result_type(ty, lambda));
+        if self.is_safe_library {
+            run.effect.remove_traits(Traits::UNCHECKED);
+        }
+        run
     }
 
     /// The value of the function `var`. The real library may be better behaved than our text of it.
@@ -188,10 +203,7 @@ impl<'a> Inference<'a> {
             body.effect.remove_traits(Traits::DEEP);
             body.effect.add_traits(if self.setting.has_cycles() { Traits::DIVERGES } else { Traits::NONE });
         }
-        let is_public = info.reach != Some(crate::ir::ModuleId::LIBRARY);
-        if info.library && is_public && !info.name.contains("unsafe") {
-            body.effect.remove_traits(Traits::UNCHECKED);
-        }
+
         summarize(&lambda.params, body)
     }
 
@@ -218,11 +230,15 @@ impl<'a> Inference<'a> {
                 let value = if run.value.is_plain() { run.value } else { Value::UNKNOWN };
                 Run::new(Traits::ALLOCATES, summarize(&[], Run::new(run.effect, value)))
             }
-            Op::While(test, body) => self.repeated(&[test, body], Traits::DIVERGES.into()),
+            Op::While(test, body) => {
+                let testing = self.enclosed(test).effect;
+                let run = self.repeated(body, &testing);
+                run.after(&self.counting(test, &testing, body).unwrap_or(Traits::DIVERGES.into()))
+            }
             Op::For(range) => {
                 let bounds = self.evaluate(&range.first).effect.then(&self.evaluate(&range.last).effect);
                 self.record(range.counter, Effect::NONE, Value::PLAIN);
-                self.repeated(&[&range.body], bounds)
+                self.repeated(&range.body, &bounds)
             }
             Op::NewException(_) => Run::new(Traits::ALLOCATES, Value::UNKNOWN),
             Op::Carried(carried) => {
@@ -281,7 +297,7 @@ impl<'a> Inference<'a> {
         }
     }
 
-    fn field(&self, kind: fn(super::act::Place) -> Act, id: DataId, index: usize, record: &Atom) -> Run {
+    fn field(&self, kind: fn(Place) -> Act, id: DataId, index: usize, record: &Atom) -> Run {
         let Run { mut effect, value: owner } = self.evaluate(record);
         let field = &self.names[id].fields[index];
         if field.mutable {
@@ -300,12 +316,16 @@ impl<'a> Inference<'a> {
     fn branch(&mut self, subject: &Atom, arms: &[Arm]) -> Run {
         let Run { mut effect, value: matched } = self.evaluate(subject);
         let is_plain = self.is_plain(&matched);
+        let guard = subject.as_var().and_then(|var| self.guards.get(&var)).copied();
         let mut value = Value::Never;
         for arm in arms {
             for &var in arm.pattern.vars() {
                 if is_plain { self.record(var, Effect::NONE, Value::PLAIN) } else { self.introduce(var) }
             }
             let mut run = self.enclosed(&arm.body);
+            if let Some(guard) = guard {
+                run = self.guarded(guard, arm, run);
+            }
             if let (Pattern::Ctor(Ctor::Exception(name), _), Value::Leaf(subject)) = (&arm.pattern, &matched) {
                 run.effect = run.effect.replacing(|act| {
                     matches!(act, Act::Pending(var, Use::Raise) if Leaf::Param(*var) == *subject)
@@ -330,8 +350,9 @@ impl<'a> Inference<'a> {
         let (caught, _) = split_handler(attempt);
         let mut effect = body.effect.at(Position::Inner).replacing(|act| {
             let is_caught = match act {
-                Act::Raise(name, _) => !lets_out || caught.contains(name),
-                Act::Pending(_, Use::DivideBy) => !lets_out || caught.contains(&Var::DIVISION_BY_ZERO),
+                Act::Raise(name, _) | Act::Pending(_, Use::RaiseWithin(_, name, _)) => {
+                    !lets_out || caught.contains(name)
+                }
                 _ => false,
             };
             is_caught.then_some(Effect::NONE)
@@ -351,10 +372,8 @@ impl<'a> Inference<'a> {
         Run::new(effect.then(&handled.effect).then(&returned.effect), returned.value.or(handled.value))
     }
 
-    fn repeated(&mut self, parts: &[&Term], mut effect: Effect) -> Run {
-        for part in parts {
-            effect.add(&self.enclosed(part).effect.at(Position::Inner));
-        }
+    fn repeated(&mut self, body: &Term, control: &Effect) -> Run {
+        let mut effect = self.enclosed(body).effect.then(control).at(Position::Inner);
         effect.add_traits(Traits::LOOPS);
         Run::new(effect, Value::PLAIN)
     }

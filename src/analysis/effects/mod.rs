@@ -14,9 +14,11 @@
 
 mod act;
 mod apply;
+mod counting;
 mod describe;
 mod effect;
 mod formats;
+mod guards;
 mod infer;
 mod primitives;
 mod progress;
@@ -24,7 +26,11 @@ mod recursion;
 mod refinement;
 mod report;
 mod setting;
+#[cfg(test)]
+mod soundness;
 mod termination;
+#[cfg(test)]
+mod tests;
 mod value;
 
 pub use effect::Effect;
@@ -33,6 +39,7 @@ pub use report::Report;
 pub use setting::{raises_again, split_handler};
 
 use crate::ir::{Atom, Binding, Names, Op, Program, Term, Var, VarTable};
+use effect::Traits;
 use infer::{Found, Inference};
 use refinement::Refinement;
 use setting::Setting;
@@ -142,6 +149,10 @@ impl Effects {
     }
 
     fn settle(&self, effect: &Effect) -> Effect {
-        self.setting.weigh(self.close(effect))
+        let mut effect = self.close(effect);
+        if effect.has(Traits::COMPARES) {
+            effect.add_traits(Traits::READS_ANY | Traits::DIVERGES | Traits::LOOPS);
+        }
+        self.setting.weigh(effect)
     }
 }

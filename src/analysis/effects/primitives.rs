@@ -28,7 +28,11 @@ impl Inference<'_> {
                 let update = apply::access(Act::Write, Cell::Suspension, Leaf::Unknown);
                 Run::new(run.effect.at(Position::Inner).then(&update), run.value)
             }
-            (Prim::StringLength | Prim::ArrayLength, _) => Run::pure(Range::LENGTHS.into()),
+            (Prim::StringLength, _) => Run::pure(Range::STRING_LENGTHS.into()),
+            (Prim::ArrayLength, _) => Run::pure(Range::ARRAY_LENGTHS.into()),
+            (Prim::Native(Native::ArrayMake), [length, _]) if Range::ARRAY_LENGTHS.includes(length.range()) => {
+                Run::new(Traits::ALLOCATES, Value::FRESH)
+            }
             (Prim::CharCode, _) => Run::pure(Range { low: 0, high: 255 }.into()),
             (Prim::StringGet, _) => Run::new(out_of_bounds(), Value::PLAIN),
             (Prim::StringUnsafeGet, _) => Run::new(Traits::UNCHECKED, Value::PLAIN),
@@ -36,7 +40,9 @@ impl Inference<'_> {
                 self.element(prim, array, &self.names.type_of(&operands[0]))
             }
             (_, [left, right]) if prim.result_type() == Type::INT => {
-                let effect = if matches!(prim, Prim::Div | Prim::Mod) { apply::divide_by(right) } else { Effect::NONE };
+                let divide =
+                    || apply::raise_within(right, Range::only(0), Var::DIVISION_BY_ZERO, &Leaf::Literal(Const::UNIT));
+                let effect = if matches!(prim, Prim::Div | Prim::Mod) { divide() } else { Effect::NONE };
                 Run::new(effect, left.range().combine(prim, right.range()).into())
             }
             _ => self.by_table(prim, &values),

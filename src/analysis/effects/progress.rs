@@ -4,7 +4,7 @@ use super::infer::Inference;
 use super::recursion::Member;
 use super::value::Range;
 use crate::collections::{Map, Set};
-use crate::ir::{Atom, Binding, Call, Const, Ctor, Op, Pattern, Prim, Term, Var, int63};
+use crate::ir::{Atom, Binding, Call, Const, Ctor, Op, Pattern, Prim, Term, Type, Var, int63};
 
 /// Only the innermost tests, and the nearest definitions, are consulted.
 const MAX_TESTS: usize = 16;
@@ -252,32 +252,14 @@ impl<'a> Walk<'a> {
         if !self.is_steady(bound, MAX_DEFINITIONS, upward) {
             return None;
         }
-        let known = self.inference.value(bound).range();
-        let up_to = |high| Range { high, ..Range::ALL };
-        let down_to = |low| Range { low, ..Range::ALL };
-        Some(match (holds, upward) {
-            (Prim::Less, true) => (bound.clone(), up_to(int63::MAX - stride + 1)),
-            (Prim::LessEqual, true) => (bound.clone(), up_to(int63::MAX - stride)),
-            (Prim::Greater, false) => (bound.clone(), down_to(int63::MIN + stride - 1)),
-            (Prim::GreaterEqual, false) => (bound.clone(), down_to(int63::MIN + stride)),
-            _ => return self.starts_before(counter, holds, known, upward, stride),
-        })
-    }
-
-    /// A counter that only stops on meeting its bound must start on the near side, and skip nothing.
-    fn starts_before(
-        &self,
-        counter: &Atom,
-        holds: Prim,
-        bound: Range,
-        upward: bool,
-        stride: i64,
-    ) -> Option<(Atom, Range)> {
+        if holds != Prim::NotEqual {
+            return Some((bound.clone(), room_to_pass(holds, upward, stride)?));
+        }
+        // A counter that only stops on meeting its bound must start on the near side, and skip nothing.
+        let bound = self.inference.value(bound).range();
+        let start = if upward { Range::up_to(bound.low) } else { Range::down_to(bound.high) };
         let is_alone = self.arities.len() == 1 && self.calls.len() == 1;
-        let start =
-            if upward { Range { high: bound.low, ..Range::ALL } } else { Range { low: bound.high, ..Range::ALL } };
-        let is_known = bound != Range::ALL;
-        (holds == Prim::NotEqual && stride == 1 && is_alone && is_known).then(|| (self.original(counter), start))
+        (stride == 1 && is_alone && bound != Range::ALL).then(|| (self.original(counter), start))
     }
 
     /// Whether the bound stays where it is on every call, or comes to meet the counter.
@@ -298,7 +280,7 @@ impl<'a> Walk<'a> {
                 .all(|(callee, call, _)| *callee == self.member.var && keeps(&call.args[position]));
         }
         match self.definitions.get(&var) {
-            Some(Op::Prim(prim, operands)) if depth > 0 && prim.result_type() == crate::ir::Type::INT => {
+            Some(Op::Prim(prim, operands)) if depth > 0 && prim.result_type() == Type::INT => {
                 !prim.is_comparison() && operands.iter().all(|operand| self.is_steady(operand, depth - 1, upward))
             }
             _ => !self.local.contains(&var),
@@ -306,7 +288,19 @@ impl<'a> Walk<'a> {
     }
 }
 
-fn negated(comparison: Prim) -> Prim {
+/// Where the bound must lie for a counter to get past it without wrapping around, if the loop goes
+/// on while `counter holds bound`.
+pub fn room_to_pass(holds: Prim, upward: bool, stride: i64) -> Option<Range> {
+    match (holds, upward) {
+        (Prim::Less, true) => Some(Range::up_to(int63::MAX - stride + 1)),
+        (Prim::LessEqual, true) => Some(Range::up_to(int63::MAX - stride)),
+        (Prim::Greater, false) => Some(Range::down_to(int63::MIN + stride - 1)),
+        (Prim::GreaterEqual, false) => Some(Range::down_to(int63::MIN + stride)),
+        _ => None,
+    }
+}
+
+pub fn negated(comparison: Prim) -> Prim {
     match comparison {
         Prim::Equal => Prim::NotEqual,
         Prim::NotEqual => Prim::Equal,
@@ -319,7 +313,7 @@ fn negated(comparison: Prim) -> Prim {
 }
 
 /// The comparison that says the same with its operands swapped.
-fn mirrored(comparison: Prim) -> Prim {
+pub fn mirrored(comparison: Prim) -> Prim {
     match comparison {
         Prim::Less => Prim::Greater,
         Prim::LessEqual => Prim::GreaterEqual,

@@ -83,9 +83,8 @@ impl Entry {
     fn new(var: Var, place: Place, summary: &Summary, effects: &Effects, names: &Names) -> Entry {
         let mut provided = OrderedSet::default();
         let open = apply::resolve_recursion(&summary.run.effect, &|var| effects.value_of(var)).replacing(|act| {
-            let (proviso, rest) = proviso(act, names)?;
-            provided.insert(proviso);
-            Some(rest)
+            provided.insert(proviso(act, names)?);
+            Some(Effect::NONE)
         });
         let mut calls = OrderedSet::default();
         let own = open.replacing(|act| match act {
@@ -103,12 +102,13 @@ impl Entry {
             effect
         };
         let effect = closed(&open);
+        provided.extend(effect.has(Traits::COMPARES).then(|| "what it compares is not cyclic".to_owned()));
         Entry {
             name: names[var].name.to_string(),
             place,
             io: effect.does_io(),
             mutates: effect.writes(),
-            reads: effect.reads(),
+            reads: effect.reads() || effect.has(Traits::COMPARES),
             raises: exceptions(&effect, names),
             terminates: !effect.may_diverge(),
             needs_stack: effect.needs_stack(),
@@ -121,17 +121,17 @@ impl Entry {
     }
 }
 
-/// A condition on a parameter that nearly every caller meets, and what is left of the act if it holds.
-fn proviso(act: &Act, names: &Names) -> Option<(String, Effect)> {
+/// A condition on a parameter that nearly every caller meets, and under which the act is harmless.
+fn proviso(act: &Act, names: &Names) -> Option<String> {
     let Act::Pending(var, usage) = act else { return None };
     let name = &names[*var].name;
     let ordinary = Range { low: int63::MIN + WRAP_MARGIN, high: int63::MAX - WRAP_MARGIN };
     match usage {
-        Use::Force => Some((format!("`{name}` is defined"), Effect::NONE)),
-        Use::Compare(_) => Some((format!("`{name}` is plain data"), Effect::NONE)),
+        Use::Force => Some(format!("`{name}` is defined")),
+
         Use::CountWithin(range) if range.includes(ordinary) => {
             let end = if range.low == int63::MIN { "max_int" } else { "min_int" };
-            Some((format!("`{name}` is not at {end}"), Effect::NONE))
+            Some(format!("`{name}` is not at {end}"))
         }
         _ => None,
     }
@@ -149,7 +149,7 @@ fn exceptions(effect: &Effect, names: &Names) -> Vec<String> {
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         for entry in &self.functions {
-            let stack = if entry.needs_stack && entry.calls.is_empty() { "; it needs stack" } else { "" };
+            let stack = if entry.needs_stack { "; it needs stack" } else { "" };
             writeln!(out, "{:<7} {} {}{stack}", entry.place, entry.name, entry.summary)?;
             if !entry.calls.is_empty() {
                 writeln!(out, "{:10}apart from calling `{}`, it {}", "", entry.calls.join("` and `"), entry.itself)?;

@@ -166,7 +166,7 @@ impl From<Range> for Value {
 impl From<&Const> for Leaf {
     fn from(constant: &Const) -> Leaf {
         match constant {
-            Const::Int(value) => Leaf::Int(Range { low: *value, high: *value }),
+            Const::Int(value) => Leaf::Int(Range::only(*value)),
             _ => Leaf::Literal(constant.clone()),
         }
     }
@@ -185,8 +185,25 @@ impl Leaf {
 
 impl Range {
     pub const ALL: Range = Range { low: int63::MIN, high: int63::MAX };
-    /// No array or string is longer.
-    pub const LENGTHS: Range = Range { low: 0, high: 1 << 57 };
+    pub const STRING_LENGTHS: Range = Range { low: 0, high: 1 << 57 };
+    pub const ARRAY_LENGTHS: Range = Range { low: 0, high: (1 << 54) - 1 };
+
+    pub fn only(value: i64) -> Range {
+        Range { low: value, high: value }
+    }
+
+    pub fn up_to(high: i64) -> Range {
+        Range { high, ..Range::ALL }
+    }
+
+    pub fn down_to(low: i64) -> Range {
+        Range { low, ..Range::ALL }
+    }
+
+    pub fn meet(self, other: Range) -> Option<Range> {
+        Some(Range { low: self.low.max(other.low), high: self.high.min(other.high) })
+            .filter(|both| both.low <= both.high)
+    }
 
     pub fn includes(self, other: Range) -> bool {
         self.low <= other.low && other.high <= self.high
@@ -220,7 +237,7 @@ impl Range {
 
     /// For an operation that is monotone in each operand, as long as it does not wrap around.
     fn corners(self, other: Range, operation: fn(i64, i64) -> Option<i64>) -> Range {
-        let corner = |left, right| match operation(left, right).map(|value| Range { low: value, high: value }) {
+        let corner = |left, right| match operation(left, right).map(Range::only) {
             Some(point) if Range::ALL.includes(point) => point,
             _ => Range::ALL,
         };

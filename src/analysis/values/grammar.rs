@@ -1,14 +1,18 @@
 //! `fopt analyze --analysis=values`: the productions of every variable that the user named.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use serde::Serialize;
 
+use super::calls::FrameId;
+use super::graph::NodeId;
 use super::language::Languages;
+use super::layout::RESULT;
 use super::wording::{Place, Wording, shortened};
 use super::{Aim, Kind, Production, Sensitivity, Values};
 use crate::collections::{OrderedMap, OrderedSet};
-use crate::ir::{Op, Program, Term, Var};
+use crate::ir::{Binding, Def, Names, Op, Program, Var};
 use crate::source::{Source, Span};
 
 /// The work that may go into listing the members of one finite set.
@@ -18,7 +22,7 @@ const MAX_WIDTH_IN_TEXT: usize = 60;
 #[derive(Serialize)]
 pub struct Grammar {
     variables: Vec<Nonterminal>,
-    /// The calls whose results are bound, so that productions can mention them.
+    /// The calls that productions may mention, and a calculus program's result.
     expressions: Vec<Nonterminal>,
     pub widened: Vec<String>,
 }
@@ -43,63 +47,86 @@ impl Grammar {
         let names = &program.names;
         let values = Values::of(program, sensitivity, Aim::Explain);
         let (wording, languages) = (Wording { values: &values, names, source }, Languages::of(&values.graph));
-        let (named, calls) = listed(program);
-        let rows = |entries: OrderedMap<Span, Vec<Var>>, name: &dyn Fn(Span, Var) -> String| {
-            let row = |(span, vars): (Span, Vec<Var>)| {
-                Nonterminal::new(name(span, vars[0]), span, &vars, &wording, &languages)
+        let Listing { named, calls, .. } = Listing::of(program, &values);
+        let rows = |entries: OrderedMap<Span, (Option<Var>, Vec<NodeId>)>| {
+            let row = |(span, (var, nodes)): (Span, (Option<Var>, Vec<NodeId>))| {
+                let name = var.map_or_else(|| wording.quote(span), |var| names[var].name.to_string());
+                Nonterminal::new(name, span, &nodes, &wording, &languages)
             };
-            let mut rows: Vec<Nonterminal> = entries.into_iter().map(row).collect();
+            let mut rows: Vec<Nonterminal> = entries.into_iter().filter(|(span, _)| !span.is_none()).map(row).collect();
             rows.sort_by_key(|row| row.place);
             rows
         };
-        Grammar {
-            variables: rows(named, &|_, var| names[var].name.to_string()),
-            expressions: rows(calls, &|span, _| wording.quote(span)),
-            widened: values.notes(names, source),
+        Grammar { variables: rows(named), expressions: rows(calls), widened: values.notes(names, source) }
+    }
+}
+
+/// The nonterminals to show, by position: an or-pattern binds one name several times.
+struct Listing<'a> {
+    names: &'a Names,
+    values: &'a Values<'a>,
+    named: OrderedMap<Span, (Option<Var>, Vec<NodeId>)>,
+    calls: OrderedMap<Span, (Option<Var>, Vec<NodeId>)>,
+}
+
+impl<'a> Listing<'a> {
+    fn of(program: &'a Program, values: &'a Values<'a>) -> Listing<'a> {
+        let mut listing =
+            Listing { names: &program.names, values, named: OrderedMap::default(), calls: OrderedMap::default() };
+        for item in &program.items {
+            item.binding().into_iter().for_each(|binding| listing.binding(binding));
+            item.for_each_term(|term| {
+                term.walk(&mut |inner| {
+                    inner.bindings.iter().for_each(|binding| listing.binding(binding));
+                    inner.op.for_each_binder(|&var| listing.variable(var));
+                });
+            });
+        }
+        if let Some(result) = program.result() {
+            listing.calls.insert(result.span, (None, vec![values.frames[FrameId::TOP].node(RESULT)]));
+        }
+        listing
+    }
+
+    fn binding(&mut self, binding: &Binding) {
+        if let Binding::Join(join) = binding {
+            join.params.iter().for_each(|&param| self.variable(param));
+        }
+        for Def { var, value } in binding.defs() {
+            match value.op {
+                Op::NewException(_) => {}
+                Op::Call(_) if self.names[*var].temporary => {
+                    self.calls.entry(value.span).or_default().1.extend(self.values.nodes(*var));
+                }
+                _ => self.variable(*var),
+            }
+        }
+    }
+
+    fn variable(&mut self, var: Var) {
+        let info = &self.names[var];
+        if !info.temporary && &*info.name != "_" {
+            self.named.entry(info.span).or_insert((Some(var), Vec::new())).1.extend(self.values.nodes(var));
         }
     }
 }
 
-/// The variables that the user named, and those that hold the results of calls, by position: an
-/// or-pattern binds one name several times.
-fn listed(program: &Program) -> (OrderedMap<Span, Vec<Var>>, OrderedMap<Span, Vec<Var>>) {
-    let names = &program.names;
-    let (mut named, mut calls): (OrderedMap<Span, Vec<Var>>, OrderedMap<Span, Vec<Var>>) = Default::default();
-    let mut list = |var: Var, value: Option<&Term>| match value {
-        _ if !names[var].temporary => named.entry(names[var].span).or_default().push(var),
-        Some(Term { op: Op::Call(_), span, .. }) => calls.entry(*span).or_default().push(var),
-        _ => {}
-    };
-    for item in &program.items {
-        item.binding().iter().flat_map(|binding| binding.defs()).for_each(|def| list(def.var, Some(&def.value)));
-        item.for_each_term(|term| {
-            term.walk(&mut |term| {
-                for binding in &term.bindings {
-                    match binding {
-                        crate::ir::Binding::Join(join) => join.params.iter().for_each(|&param| list(param, None)),
-                        _ => binding.defs().iter().for_each(|def| list(def.var, Some(&def.value))),
-                    }
-                }
-                term.op.for_each_binder(|&var| list(var, None));
-            });
-        });
-    }
-    named.retain(|span, vars| !span.is_none() && !names[vars[0]].name.starts_with(char::is_uppercase));
-    calls.retain(|span, _| !span.is_none());
-    (named, calls)
-}
-
 impl Nonterminal {
-    fn new(name: String, span: Span, vars: &[Var], wording: &Wording, languages: &Languages) -> Nonterminal {
+    fn new(name: String, span: Span, nodes: &[NodeId], wording: &Wording, languages: &Languages) -> Nonterminal {
         let Wording { values, source, .. } = wording;
-        let nodes = || vars.iter().flat_map(|&var| values.nodes(var));
+        let nodes = || nodes.iter().copied();
         let entry = |production: &Production| {
             let span = production.source.map(|term| term.span).filter(|span| !span.is_none());
             (span.map(|span| Place::of(span, source)), wording.production(production))
         };
-        let productions = vars.iter().flat_map(|&var| values.productions(var)).filter(|it| it.kind != Kind::Delayed);
-        let mut entries: OrderedSet<_> = productions.map(entry).collect();
-        entries.sort_by(|one, two| one.0.cmp(&two.0));
+        let mut productions: Vec<&Production> =
+            nodes().flat_map(|node| values.graph.values(node)).map(|&id| &values.graph[id]).collect();
+        productions.retain(|production| production.kind != Kind::Delayed);
+        productions.sort_by_key(|production| {
+            let constant = if let Kind::Const(constant) = &production.kind { Some(constant) } else { None };
+            (production.kind == Kind::Unknown, production.source.map(|term| term.span), constant)
+        });
+        let entries: OrderedSet<_> = productions.into_iter().map(entry).collect();
         let (made_at, texts) = entries.into_iter().unzip();
         let finite = nodes().all(|node| languages.is_finite(node));
         let mut budget = MEMBERS_BUDGET;
@@ -112,7 +139,7 @@ impl Nonterminal {
             made_at,
             empty: nodes().all(|node| languages.is_empty(node)),
             finite,
-            members: members.map(|trees| trees.into_iter().flatten().collect::<OrderedSet<_>>().into_iter().collect()),
+            members: members.map(|trees| trees.into_iter().flatten().collect::<BTreeSet<_>>().into_iter().collect()),
         }
     }
 

@@ -59,6 +59,7 @@ pub enum Kind {
 struct Node {
     values: Vec<ProductionId>,
     watchers: Vec<Watcher>,
+    has_overflowed: bool,
 }
 
 pub struct Graph<'a> {
@@ -120,8 +121,8 @@ impl<'a> Graph<'a> {
         self.values(node).iter().any(|&id| id != ProductionId::DELAYED)
     }
 
-    pub fn is_full(&self, node: NodeId) -> bool {
-        self.values(node).len() > self.width
+    pub fn has_overflowed(&self, node: NodeId) -> bool {
+        self.nodes[node.0 as usize].has_overflowed
     }
 
     pub fn add(&mut self, id: NodeId, production: ProductionId) {
@@ -132,6 +133,7 @@ impl<'a> Graph<'a> {
         if id == NodeId::OUTSIDE {
             self.escape(production);
         } else if node.values.len() >= self.width && production.0 > ProductionId::DELAYED.0 {
+            node.has_overflowed = true;
             self.escape(production);
             self.add(id, ProductionId::UNKNOWN);
         } else {
@@ -147,7 +149,7 @@ impl<'a> Graph<'a> {
     }
 
     pub fn watch(&mut self, node: NodeId, watcher: Watcher) {
-        let Node { values, watchers } = &mut self.nodes[node.0 as usize];
+        let Node { values, watchers, .. } = &mut self.nodes[node.0 as usize];
         watchers.push(watcher);
         self.agenda.extend(values.iter().map(|&production| (watcher, production)));
     }

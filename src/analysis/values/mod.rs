@@ -19,6 +19,8 @@ mod language;
 mod layout;
 mod rules;
 mod solver;
+#[cfg(test)]
+mod tests;
 mod wording;
 
 use std::str::FromStr;
@@ -125,7 +127,8 @@ impl<'a> Values<'a> {
 
     pub fn widenings(&self, names: &Names) -> Vec<Widening> {
         let is_users = |var: &Var| !names[*var].temporary && !names[*var].span.is_none();
-        let crowded = names.vars().filter(is_users).filter(|&var| self.nodes(var).any(|node| self.graph.is_full(node)));
+        let crowded =
+            names.vars().filter(is_users).filter(|&var| self.nodes(var).any(|node| self.graph.has_overflowed(node)));
         let mut widenings: Vec<Widening> = crowded
             .map(|var| Widening {
                 span: names[var].span,

@@ -2,7 +2,7 @@
 
 use super::calls::{CallSite, FrameId, Frames, Party};
 use super::graph::{Graph, Kind, NodeId, ProductionId, Watcher};
-use super::layout::{Layout, RAISED};
+use super::layout::{Layout, RAISED, RESULT};
 use super::{Aim, Sensitivity, Values};
 use crate::collections::{Map, OrderedSet, Set};
 use crate::ir::{Arm, Atom, Const, Ctor, Def, Inlining, ModuleId, Names, Op, Pattern, Program, Term, Var};
@@ -126,7 +126,7 @@ impl<'a> Solver<'a> {
             }
         }
         if let Some(result) = program.result() {
-            self.term(result, 0, top);
+            self.term(result, 0, top.giving(self.frames[FrameId::TOP].node(RESULT)));
         }
     }
 

@@ -57,7 +57,7 @@ impl Wording<'_> {
         let bytes = self.source.slice(span);
         let text = readable(&bytes[..bytes.len().min(4 * MAX_QUOTE)]);
         let lines: Vec<&str> = text.lines().map(str::trim).collect();
-        shortened(&lines.join(" "), MAX_QUOTE)
+        shortened(without_parentheses(&lines.join(" ")), MAX_QUOTE)
     }
 
     fn function(&self, lambda: &Lambda, span: Span) -> String {
@@ -137,6 +137,19 @@ impl Wording<'_> {
             Const::Ctor(id) => self.names[*id].name.to_string(),
         }
     }
+}
+
+/// Drops a pair of parentheses around all of the text, unless it is a tuple.
+fn without_parentheses(text: &str) -> &str {
+    let Some(inside) = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) else { return text };
+    let mut depth = 0;
+    for letter in inside.chars() {
+        depth += i32::from("([{".contains(letter)) - i32::from(")]}".contains(letter));
+        if depth < 0 || (depth == 0 && letter == ',') {
+            return text;
+        }
+    }
+    if inside.contains(char::is_alphanumeric) { inside } else { text }
 }
 
 fn operand(text: &str) -> String {

@@ -90,8 +90,8 @@ impl Lifter<'_> {
         match &mut item.kind {
             _ if lifted.is_empty() => vec![item],
             ItemKind::Code(Binding::Rec(defs)) if self.host.is_joined => {
-                let exports = privatize(defs, self.names);
                 defs.append(&mut lifted);
+                let exports = privatize(defs, self.names);
                 let mut items = self.helpers(std::mem::take(defs), module);
                 items[0].comment = item.comment;
                 items.extend(exports.into_iter().map(|it| Item { module, comment: None, kind: ItemKind::Code(it) }));
