@@ -263,6 +263,12 @@ impl Term {
         found
     }
 
+    pub fn count_uses(&self, var: Var) -> u32 {
+        let mut count = 0;
+        self.walk(&mut |term| term.op.for_each_use(|used| count += u32::from(used == var)));
+        count
+    }
+
     /// Replaces free variables throughout.
     pub fn substitute(&mut self, mut replacement: impl FnMut(Var) -> Option<Atom>) {
         self.walk_mut(&mut |term| term.op.substitute(&mut replacement));

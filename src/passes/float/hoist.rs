@@ -6,12 +6,15 @@
 
 use super::HOIST;
 use crate::analysis::effects::Effects;
-use crate::collections::Set;
-use crate::ir::{Binding, Def, Item, ItemKind, Mode, Names, Op, Prim, Program, Reach, Semantics, Term, Var};
+use crate::collections::{Map, Set};
+use crate::ir::{Binding, Def, Item, ItemKind, Mode, Names, Op, Prim, Program, Reach, Semantics, Term, Type, Var};
 use crate::record::Recorder;
 
 /// Fetching a value costs about one operation, so moving fewer than this gains nothing.
 const LEAST_WORK: usize = 2;
+/// A function that does not call itself may well run only once, so it takes more to pay there.
+const LEAST_WORK_IN_CLOSURE: usize = 4;
+const CALL_COST: usize = 4;
 const DIVISION_COST: usize = 4;
 
 pub fn hoist(program: &mut Program, effects: &Effects, recorder: &mut Recorder) {
@@ -77,22 +80,23 @@ impl Hoister<'_> {
             term.bindings.push(binding);
         }
         if let Op::For(_) | Op::While(..) = term.op {
-            let hoisted = self.out_of(&mut term.op, Set::default(), Scope::Loop);
+            let hoisted = self.out_of(&mut term.op, Set::default(), Scope::Loop, LEAST_WORK);
             term.bindings.extend(hoisted);
         }
     }
 
     fn out_of_functions(&mut self, binding: &mut Binding, scope: Scope) -> Vec<Binding> {
         let own: Set<Var> = binding.defs().iter().map(|def| def.var).collect();
+        let least = if matches!(binding, Binding::Rec(_)) { LEAST_WORK } else { LEAST_WORK_IN_CLOSURE };
         let functions = binding.defs_mut().iter_mut().filter(|def| def.value.as_lambda().is_some());
-        functions.flat_map(|def| self.out_of(&mut def.value.op, own.clone(), scope)).collect()
+        functions.flat_map(|def| self.out_of(&mut def.value.op, own.clone(), scope, least)).collect()
     }
 
-    fn out_of(&mut self, repeated: &mut Op, varying: Set<Var>, scope: Scope) -> Vec<Binding> {
+    fn out_of(&mut self, repeated: &mut Op, varying: Set<Var>, scope: Scope, least: usize) -> Vec<Binding> {
         let mut search = Search { scope, varying, found: Vec::new(), work: 0 };
         self.search_inside(repeated, &mut search);
         let mut hoisted = Vec::new();
-        if search.work >= LEAST_WORK {
+        if search.work >= least {
             let moves = search.found.into_iter().collect();
             repeated.for_each_child_mut(|body| body.walk_mut(&mut |term| self.extract(term, &moves, &mut hoisted)));
         }
@@ -140,8 +144,8 @@ impl Hoister<'_> {
         }
         let work = match def.value.as_op() {
             Some(Op::Prim(Prim::Div | Prim::Mod | Prim::FloatDiv, _)) => DIVISION_COST,
-            Some(Op::Prim(..)) => 1,
-            _ => LEAST_WORK,
+            Some(Op::Prim(prim, _)) => usize::from(prim.result_type() != Type::BOOL),
+            _ => CALL_COST,
         };
         let is_arithmetic = matches!(def.value.as_op(), Some(Op::Prim(..)));
         if self.names.is_lazy(def.var) {
@@ -149,12 +153,12 @@ impl Hoister<'_> {
         } else if is_arithmetic {
             (effect.can_speculate() && search.scope != Scope::TopLevel).then_some((Move::Ahead, work))
         } else {
-            let is_function = matches!(info.ty, crate::ir::Type::Arrow(_));
+            let is_function = matches!(info.ty, Type::Arrow(_));
             (!is_function && (self.is_alone || search.scope == Scope::Loop)).then_some((Move::Suspended, work))
         }
     }
 
-    fn extract(&mut self, term: &mut Term, moves: &crate::collections::Map<Var, Move>, hoisted: &mut Vec<Binding>) {
+    fn extract(&mut self, term: &mut Term, moves: &Map<Var, Move>, hoisted: &mut Vec<Binding>) {
         term.bindings.retain_mut(|binding| {
             let Binding::Let(def) = binding else { return true };
             let Some(&how) = moves.get(&def.var) else { return true };

@@ -4,7 +4,7 @@
 
 use super::knowledge::{Facts, Known, Shape};
 use super::sweep::Sweep;
-use super::{ALGEBRA, FOLD};
+use super::{ALGEBRA, FOLD, REUSE};
 use crate::ir::{Atom, Const, Op, Prim, TypeId};
 
 impl Sweep<'_> {
@@ -14,6 +14,12 @@ impl Sweep<'_> {
             let folded = prim.fold(&constants, self.names)?;
             self.recorder.count(FOLD);
             return Some(Op::Atom(folded.into()));
+        }
+        if is_checked(prim, operands)
+            && let Some(&earlier) = facts.available.get(&(prim, operands.to_vec()))
+        {
+            self.recorder.count(REUSE);
+            return Some(Op::Atom(earlier.into()));
         }
         let simpler = match operands {
             [operand] => self.double_negation(prim, operand),
@@ -70,6 +76,12 @@ impl Sweep<'_> {
             _ => None,
         }
     }
+}
+
+/// Whether the operation may fail, but always ends the same way. Only its result is worth reusing:
+/// a second one could never be dropped, and `ocamlopt` shares plain arithmetic by itself.
+pub fn is_checked(prim: Prim, operands: &[Atom]) -> bool {
+    matches!((prim, operands), (Prim::StringGet, _) | (Prim::Div | Prim::Mod, [_, Atom::Var(_)]))
 }
 
 /// `x + 0 = x`, `1 * x = x` and their like.

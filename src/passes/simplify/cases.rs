@@ -98,7 +98,7 @@ impl Sweep<'_> {
             }
             Pattern::OneOf(_) | Pattern::Any => return,
         };
-        facts.insert(var, Rc::new(known));
+        facts.revealed.insert(var, Rc::new(known));
     }
 
     /// `if c then true else false` is `c`, and a match whose arms agree is any of them.
@@ -122,27 +122,46 @@ impl Sweep<'_> {
         (agree && self.names.is_evaluated(scrutinee)).then(|| first.clone())
     }
 
-    /// If the branches of `value` build what the code ahead takes apart, makes that code a join point.
+    /// If the branches of `value` build what the next step takes apart, makes that step a join point.
     pub fn case_of_case(&mut self, var: Var, value: &mut Term, ahead: &mut Ahead) -> bool {
         let uses = self.uses(var);
         let branches = !value.bindings.is_empty() || matches!(value.op, Op::Match(..));
-        if !branches || uses.inspections == 0 || self.names[var].polymorphic {
+        if !branches
+            || uses.inspections == 0
+            || self.names[var].polymorphic
+            || !self.count_exits(value).decide_a_match()
+        {
             return false;
         }
-        let is_matched_next = ahead.bindings.is_empty()
-            && matches!(&ahead.op, Op::Match(scrutinee, arms) if *scrutinee == var.into() && arms.len() <= WIDEST_DISPATCH);
-        if !is_matched_next || !self.count_exits(value).decide_a_match() {
+        let is_match =
+            |op: &Op| matches!(op, Op::Match(on, arms) if *on == var.into() && arms.len() <= WIDEST_DISPATCH);
+        if let Some(Binding::Let(next)) = ahead.bindings.last_mut() {
+            let is_last_use = next.value.as_op().is_some_and(is_match) && next.value.count_uses(var) == uses.count;
+            if !is_last_use || self.names.is_lazy(next.var) {
+                return false;
+            }
+            next.value = self.joined(var, value.take(), next.value.take());
+            return true;
+        }
+        let is_independent =
+            |binding: &Binding| matches!(binding, Binding::Join(join) if join.body.count_uses(var) == 0);
+        if !is_match(&ahead.op) || !ahead.bindings.iter().all(is_independent) {
             return false;
         }
+        let mut next = ahead.replace(Term::atom(Atom::UNIT, Span::NONE));
+        let joins = std::mem::take(&mut next.bindings);
+        ahead.replace(self.joined(var, value.take(), next).after(joins));
+        true
+    }
+
+    /// `let var = value in next`, with `next` as a join point.
+    fn joined(&mut self, var: Var, mut value: Term, next: Term) -> Term {
         self.recorder.count(CASE_OF_CASE);
         let join = self.names.temporary("next", Mode::Strict, value.span);
-        let mut value = value.take();
         value.continue_with(self.names, |result, _| Op::Jump(join, vec![result]));
-        let body = ahead.replace(value);
         self.census.given_constructor.insert((join, 0));
         self.known[var] = None;
-        ahead.bindings.push(Binding::Join(Join { var: join, params: vec![var], body }));
-        true
+        value.after(vec![Binding::Join(Join { var: join, params: vec![var], body: next })])
     }
 
     fn count_exits(&self, value: &Term) -> Exits {

@@ -42,8 +42,13 @@ impl Function {
     }
 }
 
-/// What the branches taken so far say about variables.
-pub type Facts = PersistentMap<Var, Rc<Known>>;
+/// What holds because of the path taken so far.
+#[derive(Clone, Default)]
+pub struct Facts {
+    pub revealed: PersistentMap<Var, Rc<Known>>,
+    /// The variable that holds the result of each checked operation already done.
+    pub available: PersistentMap<(Prim, Vec<Atom>), Var>,
+}
 
 /// The outermost form of a value.
 pub enum Shape {
@@ -83,7 +88,8 @@ impl Sweep<'_> {
         };
         let direct = self.known[var].as_ref().and_then(alias);
         let target = direct.as_ref().map_or(Some(var), Atom::as_var);
-        let evaluated = target.filter(|&var| self.names.is_lazy(var)).and_then(|var| facts.get(&var)).and_then(alias);
+        let evaluated =
+            target.filter(|&var| self.names.is_lazy(var)).and_then(|var| facts.revealed.get(&var)).and_then(alias);
         evaluated.or(direct)
     }
 
@@ -103,7 +109,7 @@ impl Sweep<'_> {
             }
             _ => None,
         };
-        self.known[var].as_ref().and_then(shape).or_else(|| facts.get(&var).and_then(shape))
+        self.known[var].as_ref().and_then(shape).or_else(|| facts.revealed.get(&var).and_then(shape))
     }
 
     /// The parameters of a known function that `given` arguments leave open, and their labels.

@@ -36,6 +36,7 @@ crate::record::rules! {
     SPLIT_REC = "split-let-rec",
     FOLD = "constant-folding",
     ALGEBRA = "algebra",
+    REUSE = "reuse-result",
     IDENTITY = "identity",
     KNOWN_CONSTRUCTOR = "known-constructor",
     CASE_OF_CASE = "case-of-case",

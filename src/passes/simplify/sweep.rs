@@ -5,6 +5,7 @@
 
 use std::rc::Rc;
 
+use super::algebra::is_checked;
 use super::knowledge::{Facts, Function, Known};
 use super::prune::Census;
 use super::unfolding::Policy;
@@ -186,8 +187,11 @@ impl Sweep<'_> {
                 *ahead = Ahead { bindings: Vec::new(), op, span };
                 return;
             }
+            Some(Op::Prim(prim, operands)) if is_checked(*prim, operands) => {
+                facts.available.insert((*prim, operands.clone()), var);
+            }
             Some(Op::Atom(Atom::Var(forced))) if self.names.is_lazy(*forced) => {
-                facts.insert(*forced, Rc::new(Known::Alias(var.into())));
+                facts.revealed.insert(*forced, Rc::new(Known::Alias(var.into())));
             }
             _ => {}
         }

@@ -24,6 +24,7 @@ const MOST_ROUNDS: usize = 3;
 
 pub fn run(program: &mut Program, context: &mut PassContext) {
     simplify::tidy(program, context);
+    let before = context.recorder.total();
     for _ in 0..MOST_ROUNDS {
         merges::name_merges(program);
         let chosen = choose::parameters(program);
@@ -33,5 +34,8 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
         rewrite::unbox(program, &chosen, &mut context.recorder);
         simplify::tidy(program, context);
         float::sink(program, context);
+    }
+    if context.recorder.total() != before {
+        simplify::tidy(program, context);
     }
 }

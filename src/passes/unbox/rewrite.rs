@@ -115,6 +115,7 @@ impl Unboxer<'_> {
             self.name_after_pattern(&fields, param, body);
             let whole = Op::Construct(ctor, fields.iter().map(|&field| field.into()).collect());
             rebuilt.push(Binding::new(param, Term::new(whole, body.span)));
+            self.names[param].temporary = true;
             params.extend(fields);
         }
         *body = body.take().after(rebuilt);
