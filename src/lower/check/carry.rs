@@ -73,6 +73,10 @@ impl<'a> Checker<'a> {
         self.definition.doubts.whole.get_or_insert_with(|| (span, what.into()));
     }
 
+    pub(super) fn doubt_meaning(&mut self, path: &Path) {
+        self.doubt(path.span, &format!("`{path}`, whose type decides its meaning"));
+    }
+
     pub(super) fn needs_annotations(&mut self, span: Span, what: &str) {
         self.definition.doubts.unless_annotated.get_or_insert_with(|| (span, what.into()));
     }
@@ -182,7 +186,7 @@ impl<'a> Checker<'a> {
         for mention in mentions {
             draft.is_anchored |= !self.is_stable(&mention.path);
             if self.depends_on_types(&mention) {
-                self.doubt(mention.path.span, &format!("`{}`, whose type decides its meaning", mention.path));
+                self.doubt_meaning(&mention.path);
             }
             draft.mentions.extend(self.pin_mention(&mention).map(|var| (mention.path.name, var.into())));
         }

@@ -150,14 +150,14 @@ impl<'a> Checker<'a> {
 
     /// What a name that is out of scope may mean, when its type is hidden from us.
     fn guess(&mut self, space: Space, path: &Path, expected: Ty) -> Option<DataId> {
-        let guess = self.catalogue.namesakes(space, &path.name).last().copied().filter(|_| self.types.is_any(expected));
-        let is_hidden =
-            self.types.is_any(expected) && (self.has_met_foreign || self.catalogue.has_unseen_types || guess.is_some());
-        if is_hidden || self.scope.is_open_ended() {
-            self.doubt(path.span, &format!("`{path}`, whose type decides its meaning"));
+        let is_hidden = self.types.is_any(expected);
+        let guess = self.catalogue.namesakes(space, &path.name).last().copied().filter(|_| is_hidden);
+        let has_unseen_types = self.has_met_foreign || self.catalogue.has_unseen_types;
+        if guess.is_some() || (is_hidden && has_unseen_types) || self.scope.is_open_ended() {
+            self.doubt_meaning(path);
         } else {
-            let fault = self.unbound(space, path);
-            self.reject(fault);
+            let error = self.unbound(space, path);
+            self.error(error);
             self.definition.doubts.is_reported = true;
         }
         guess
@@ -178,7 +178,7 @@ impl<'a> Checker<'a> {
         match found {
             Some(Meaning::Constructor(id)) => {
                 if is_unsure && self.is_ambiguous(Space::Constructor, &path.name, Some(id)) {
-                    self.doubt(path.span, &format!("`{path}`, whose type decides its meaning"));
+                    self.doubt_meaning(path);
                 }
                 Some(self.instance(id))
             }
@@ -209,7 +209,7 @@ impl<'a> Checker<'a> {
             && path.modules.is_empty()
             && self.is_ambiguous(Space::Field, &path.name, Some(last))
         {
-            self.doubt(path.span, &format!("`{path}`, whose type decides its meaning"));
+            self.doubt_meaning(path);
         }
         let fits = |id: &DataId, exactly: bool| {
             self.names[*id].kind == DataKind::Record
