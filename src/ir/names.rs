@@ -73,6 +73,8 @@ pub struct Written {
     pub annotation: Option<Text>,
     /// For a function, the type of its result.
     pub result_annotation: Option<Text>,
+    /// How many parameters stood before `result_annotation`.
+    pub arity: usize,
     /// Such as `[@@inline never]`.
     pub attributes: Vec<Text>,
     /// The comment above a local definition.

@@ -60,6 +60,10 @@ impl<'a> Checker<'a> {
                 let parts: Vec<Ty> = parts.iter().map(|part| self.type_expr(part)).collect();
                 self.types.apply(Head::Tuple, &parts)
             }
+            // One `_` stands for any number of arguments.
+            TypeKind::Named(path, args) if matches!(args[..], [ast::Type { kind: TypeKind::Any, .. }]) => {
+                self.type_definition(path).map_or(Ty::ANY, |definition| self.types.instantiate(definition.body))
+            }
             TypeKind::Named(path, args) => {
                 let args: Vec<Ty> = args.iter().map(|arg| self.type_expr(arg)).collect();
                 self.named_type(path, &args)
@@ -141,7 +145,8 @@ impl<'a> Checker<'a> {
                 self.types.start_instance(&definition.parameters, args);
                 return self.types.copy(definition.body);
             }
-            Some(definition) if !self.types.is_any(definition.body) => {
+            // A qualified name may belong to a module of the project that hides a standard one.
+            Some(definition) if path.modules.is_empty() && !self.types.is_any(definition.body) => {
                 let wanted = counted(definition.parameters.len(), "argument");
                 self.error(Diagnostic::error(
                     path.span,

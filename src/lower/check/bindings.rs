@@ -226,6 +226,7 @@ impl<'a> Checker<'a> {
         let file = self.place.file;
         let function = if let ExprKind::Fun(function) = &binding.value.kind { Some(function) } else { None };
         let on_pattern = if let PatternKind::Constraint(_, ty) = &binding.pattern.kind { Some(&**ty) } else { None };
+        let is_value = |parameter: &&ast::Parameter| matches!(parameter.kind, ParameterKind::Value { .. });
         let as_item_attribute = |attribute: &Attribute| -> Text {
             let text = file.text(attribute.span);
             if text.starts_with(b"[@@") { text } else { [b"[@", &text[1..]].concat().into() }
@@ -233,6 +234,7 @@ impl<'a> Checker<'a> {
         let written = Written {
             annotation: binding.annotation.as_ref().or(on_pattern).map(|ty| file.text(ty.span)),
             result_annotation: function.and_then(|function| function.result.as_ref()).map(|ty| file.text(ty.span)),
+            arity: function.map_or(0, |function| function.parameters.iter().filter(is_value).count()),
             attributes: binding.attributes.iter().map(as_item_attribute).collect(),
             comment: self
                 .comment_before(binding.span)

@@ -29,8 +29,8 @@ pub struct Doubts {
     pub has_partial_binding: bool,
     /// An extension node may bind names that we do not see.
     pub has_hidden_binders: bool,
-    /// An alias may have a wider type than we gave it.
-    pub has_deep_alias: bool,
+    /// Our types may be narrower than OCaml's, so a clash only means that the definition is carried.
+    pub is_approximate: bool,
     /// The unknown name just met was unbound, and has had its error.
     pub is_reported: bool,
 }

@@ -17,6 +17,9 @@ pub enum Form {
     Try,
 }
 
+/// A case's patterns, for a value and for an exception, and what they bind.
+type CaseHead<'a> = (Option<Pattern>, Option<Pattern>, Binders<'a>);
+
 /// The alternatives at the top of a pattern, each with whether it follows `exception`.
 fn split<'a>(pattern: &'a ast::Pattern, found: &mut Vec<(&'a ast::Pattern, bool)>) {
     match &pattern.kind {
@@ -34,6 +37,31 @@ fn one_of(mut choices: Vec<Pattern>) -> Option<Pattern> {
 }
 
 impl<'a> Checker<'a> {
+    /// OCaml generalizes what a match binds, as it does for `let`.
+    pub(super) fn match_on(
+        &mut self,
+        scrutinee: &'a ast::Expr,
+        syntax: &'a [ast::Case],
+        expected: Ty,
+        span: Span,
+    ) -> Expr {
+        let (scrutinee, heads) = self.deeper(|this| {
+            let scrutinee = this.infer(scrutinee);
+            let heads = this.case_heads(Form::Match, syntax, scrutinee.ty);
+            (scrutinee, heads)
+        });
+        if !scrutinee.is_nonexpansive(&self.names) {
+            self.types.restrict(scrutinee.ty);
+        }
+        for &var in
+            heads.iter().flat_map(|(.., binders)| &binders.vars).filter(|var| !self.loose_aliases.contains_key(*var))
+        {
+            self.types.generalize(self.var_types[var]);
+            self.names[var].polymorphic = self.types.is_generic(self.var_types[var]);
+        }
+        self.case_bodies(Form::Match, scrutinee, (syntax, heads), expected, span)
+    }
+
     pub(super) fn cases(
         &mut self,
         form: Form,
@@ -45,7 +73,22 @@ impl<'a> Checker<'a> {
         if form == Form::Try {
             self.note_impurity(span, "`try`");
         }
-        let heads: Vec<_> = syntax.iter().map(|case| self.case_head(form, &case.pattern, scrutinee.ty)).collect();
+        let heads = self.case_heads(form, syntax, scrutinee.ty);
+        self.case_bodies(form, scrutinee, (syntax, heads), expected, span)
+    }
+
+    fn case_heads(&mut self, form: Form, syntax: &'a [ast::Case], ty: Ty) -> Vec<CaseHead<'a>> {
+        syntax.iter().map(|case| self.case_head(form, &case.pattern, ty)).collect()
+    }
+
+    fn case_bodies(
+        &mut self,
+        form: Form,
+        scrutinee: Expr,
+        (syntax, heads): (&'a [ast::Case], Vec<CaseHead<'a>>),
+        expected: Ty,
+        span: Span,
+    ) -> Expr {
         let (mut cases, mut all_binders) = (Vec::new(), Vec::new());
         for (case, (value, exception, binders)) in syntax.iter().zip(heads) {
             let (guard, body) = self.locally(|this| {
@@ -63,12 +106,7 @@ impl<'a> Checker<'a> {
         Expr::new(Kind::Match(Box::new(scrutinee), cases), expected, self.at(span))
     }
 
-    fn case_head(
-        &mut self,
-        form: Form,
-        pattern: &'a ast::Pattern,
-        ty: Ty,
-    ) -> (Option<Pattern>, Option<Pattern>, Binders<'a>) {
+    fn case_head(&mut self, form: Form, pattern: &'a ast::Pattern, ty: Ty) -> CaseHead<'a> {
         let (mut choices, mut binders) = (Vec::new(), Binders::default());
         split(pattern, &mut choices);
         let raises = |is_marked: bool| is_marked || form == Form::Try;

@@ -34,8 +34,6 @@ pub struct Catalogue {
     /// How many new types the user's code and the functors that it applies have made.
     pub own_types: usize,
     pub has_gadts: bool,
-    /// A local module that was not checked may declare types.
-    pub has_unseen_types: bool,
 }
 
 /// One use of a constructor, with fresh variables.
@@ -152,8 +150,7 @@ impl<'a> Checker<'a> {
     fn guess(&mut self, space: Space, path: &Path, expected: Ty) -> Option<DataId> {
         let is_hidden = self.types.is_any(expected);
         let guess = self.catalogue.namesakes(space, &path.name).last().copied().filter(|_| is_hidden);
-        let has_unseen_types = self.has_met_foreign || self.catalogue.has_unseen_types;
-        if guess.is_some() || (is_hidden && has_unseen_types) || self.scope.is_open_ended() {
+        if is_hidden || self.scope.is_open_ended() {
             self.doubt_meaning(path);
         } else {
             let error = self.unbound(space, path);

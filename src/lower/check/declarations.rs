@@ -66,6 +66,7 @@ impl<'a> Checker<'a> {
         let outer = (!group.recursive).then(|| self.scope.clone());
         declarations.iter().zip(meanings).for_each(|(each, meaning)| self.bind(Space::Type, &each.name.name, meaning));
         let mut owners = Vec::new();
+        let mut finished = Vec::new();
         for declaration in declarations {
             let Some(definition) = self.type_definition(&declaration.name.clone().into()) else { continue };
             let is_new = !given.contains_key(&declaration.name.name);
@@ -77,9 +78,11 @@ impl<'a> Checker<'a> {
                 }
                 owners.push(id);
             }
-            self.define_cases(declaration, self.types.type_id(definition.body));
+            finished.push((declaration, self.types.type_id(definition.body)));
             self.define(Space::Type, &declaration.name.name, Meaning::Type(definition));
         }
+        // Within a group, the first declaration of a field or a constructor hides the later ones.
+        finished.into_iter().rev().for_each(|(declaration, owner)| self.define_cases(declaration, owner));
         self.infer_variance(&owners);
     }
 

@@ -105,7 +105,7 @@ impl Checker<'_> {
             return error;
         }
         let (members, mut candidates): (_, Vec<Name>) = match path.modules.is_empty() {
-            true => (library::members(LibraryId::STDLIB), self.scope.names_in(space).cloned().collect()),
+            true => (library::members(LibraryId::STDLIB, false), self.scope.names_in(space).cloned().collect()),
             false => {
                 let module: Module = self.module_at(&path.modules);
                 (self.members_of(&module), Vec::new())

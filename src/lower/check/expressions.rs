@@ -27,10 +27,7 @@ impl<'a> Checker<'a> {
             ExprKind::Open(module, body) => self.let_open(module, body, expected, span),
             ExprKind::Fun(function) => self.function(function, expected, span),
             ExprKind::Function(cases) => self.function_by_cases(cases, expected, span),
-            ExprKind::Match(scrutinee, cases) => {
-                let scrutinee = self.infer(scrutinee);
-                self.cases(Form::Match, scrutinee, cases, expected, span)
-            }
+            ExprKind::Match(scrutinee, cases) => self.match_on(scrutinee, cases, expected, span),
             ExprKind::Try(body, cases) => {
                 let body = self.expr(body, expected);
                 self.cases(Form::Try, body, cases, expected, span)
@@ -279,7 +276,7 @@ impl<'a> Checker<'a> {
     }
 
     fn assertion(&mut self, test: &'a ast::Expr, span: Span) -> Expr {
-        self.note_impurity(span, "`assert`");
+        self.has_assertion = true;
         self.definition.doubts.may_fail = true;
         let (test, at) = (self.expr(test, Ty::BOOL), self.at(span));
         let failure = |ty| Expr::new(Kind::Failure(Var::ASSERT_FAILURE), ty, at);

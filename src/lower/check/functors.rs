@@ -167,6 +167,7 @@ impl<'a> Checker<'a> {
         let FunctorParameter::Named(ident, signature) = parameter else { return None };
         let view = self.ascribe(signature, Fit::Transparent(argument));
         self.bind(Space::Module, &ident.name, Meaning::Module(view.clone()));
+        self.scope.path = self.scope.path.as_ref().map(|functor| format!("{functor}({})", ident.name).into());
         Some(view)
     }
 

@@ -5,7 +5,7 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use super::scope::{Key, Meaning, Members, Module, Scope, Space};
+use super::scope::{Extent, Key, Meaning, Members, Module, Scope, Space};
 use super::{Checker, Place, Treatment, standard};
 use crate::collections::{Map, OrderedMap};
 use crate::ir::{Inlining, ModuleId, Name, Var};
@@ -59,6 +59,10 @@ impl LibraryId {
     /// How a user names the member `name`.
     pub fn path(self, name: &Name) -> Name {
         if self == LibraryId::STDLIB { name.clone() } else { format!("{}.{name}", self.name()).into() }
+    }
+
+    pub fn defines(self, key: &Key) -> bool {
+        self.definer(key, usize::MAX, false).is_some()
     }
 
     fn index(self) -> &'static Index {
@@ -140,17 +144,20 @@ fn for_each_defined(item: &Item, mut visit: impl FnMut(Space, &Name, bool)) {
 pub fn is_standard(key: &Key) -> bool {
     match key.0 {
         Space::Module => LibraryId::named(&key.1).is_some() || standard::is_module(&key.1),
-        _ => LibraryId::STDLIB.definer(key, usize::MAX, false).is_some() || standard::is_predefined_type(key),
+        _ => LibraryId::STDLIB.defines(key) || standard::is_predefined_type(key),
     }
 }
 
 /// All that the real module has. What ours lacks turns out unknown when it is used.
-pub fn members<'a>(library: LibraryId) -> Members<'a> {
+pub fn members<'a>(library: LibraryId, with_recent: bool) -> Members<'a> {
     let index = library.index();
-    let mut members = index.included.map(members).unwrap_or_default();
-    let public = index.definers.keys().filter(|key| library.definer(key, usize::MAX, false).is_some());
-    let keys = public.cloned().chain(standard::absent_members(library.name()));
+    let mut members = index.included.map(|included| members(included, with_recent)).unwrap_or_default();
+    let public = index.definers.keys().filter(|key| library.defines(key));
+    let keys = public.cloned().chain(standard::absent_members(library.name(), with_recent));
     members.names.extend(keys.map(|key| (key, Meaning::Library(library))));
+    if standard::has_unlisted_members(library.name()) {
+        members.extent = Extent::Standard;
+    }
     members
 }
 
@@ -238,10 +245,25 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The functions that fusion may write calls of, to finish a loop.
+    /// The functions of `List` that fusion may write calls of: to finish a loop, or in place of those of `Array`.
     pub(super) fn list_helpers(&mut self) -> Vec<Var> {
-        let list = LibraryId::named("List").filter(|_| self.keeps()).map_or(Meaning::Unknown, Meaning::Library);
-        let load = |name: &str| self.load(list.clone(), &(Space::Value, name.into())).var();
-        ["rev", "rev_append"].into_iter().filter_map(load).collect()
+        let (Some(list), Some(array), true) = (LibraryId::named("List"), LibraryId::named("Array"), self.keeps())
+        else {
+            return Vec::new();
+        };
+        let is_used = |name: &str| {
+            let position = array.definer(&(Space::Value, name.into()), usize::MAX, false);
+            position.is_some_and(|position| self.library.checked.contains_key(&position))
+        };
+        let mut names = vec!["rev", "rev_append"];
+        if ["of_list", "of_seq", "to_list"].into_iter().any(is_used) {
+            names.extend(
+                "init map mapi iter iteri fold_left exists for_all mem memq find_opt find_map of_seq".split(' '),
+            );
+        }
+        names
+            .into_iter()
+            .filter_map(|name| self.load(Meaning::Library(list), &(Space::Value, name.into())).var())
+            .collect()
     }
 }

@@ -111,6 +111,8 @@ struct Checker<'a> {
     pinned: Set<ModuleId>,
     /// The first thing that a calculus program cannot contain.
     impurity: Option<(Span, Name)>,
+    /// A calculus program has none, though a lazy one may.
+    has_assertion: bool,
     /// The type of the last expression at the top level.
     last_type: Option<Ty>,
     /// The file uses a module from outside the standard library, whose types may be behind any `Any`.
@@ -153,6 +155,7 @@ impl<'a> Checker<'a> {
             loose_aliases: OrderedMap::default(),
             pinned: Set::default(),
             impurity: None,
+            has_assertion: false,
             last_type: None,
             has_met_foreign: false,
             has_unstable_modules: false,

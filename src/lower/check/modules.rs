@@ -70,7 +70,10 @@ impl<'a> Checker<'a> {
 
     pub(super) fn module_item(&mut self, binding: &'a ast::ModuleBinding, span: Span) {
         let name = &binding.name.name;
+        let path = self.scope.path.as_ref().map_or(name.clone(), |outer| format!("{outer}.{name}").into());
+        let outer = self.scope.path.replace(path);
         let module = self.module_at_site(&Site { name: name.clone(), prefix: String::new(), span }, &binding.value);
+        self.scope.path = outer;
         if &**name != "_" {
             self.define(Space::Module, name, Meaning::Module(module));
         }
@@ -260,7 +263,6 @@ impl<'a> Checker<'a> {
             draft.write(name.as_bytes());
             this.quote(&mut draft, Span { start: binding.name.span.end, ..header });
             this.bind(Space::Module, name, Meaning::Module(Module::Unknown));
-            this.catalogue.has_unseen_types |= this.place.file.text(header).windows(4).any(|word| word == b"type");
             draft.hole(this.expr(body, expected));
             this.quote(&mut draft, Span { start: body.span.end, ..span });
         });

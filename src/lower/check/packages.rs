@@ -126,7 +126,7 @@ impl<'a> Checker<'a> {
             ident.name.clone(),
             Meaning::Module(if self.keeps() { Module::Unknown } else { module }),
         ));
-        self.catalogue.has_unseen_types |= self.keeps();
+
         pattern
     }
 }

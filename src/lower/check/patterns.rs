@@ -71,6 +71,9 @@ impl<'a> Checker<'a> {
             }
             PatternKind::Variant(name, argument) => {
                 let id = self.tag(name, argument.is_some());
+                // Two matches may disagree on the payload of a tag that never occurs.
+                let is_shared = self.types.tags(expected).iter().any(|tag| tag.id == id && !tag.is_present);
+                self.definition.doubts.is_approximate |= is_shared && argument.is_some();
                 let payload = self.require_tag(id, false, expected, span);
                 tagged(id, argument.as_deref().zip(payload).map(|(argument, ty)| self.pattern(argument, ty, binders)))
             }
@@ -202,7 +205,7 @@ impl<'a> Checker<'a> {
             self.loose_aliases.insert(var, (expected, Vec::new()));
         }
         if !inner.is_irrefutable(&self.names) && inner.children().iter().any(|part| !part.is_irrefutable(&self.names)) {
-            self.definition.doubts.has_deep_alias |= !matches!(inner.shape, Shape::Or(_));
+            self.definition.doubts.is_approximate |= !matches!(inner.shape, Shape::Or(_));
         }
         Shape::Alias(var, Box::new(inner))
     }

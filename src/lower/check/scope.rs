@@ -7,6 +7,7 @@ use super::library::{LibraryId, Position};
 use super::{Checker, Identity, Place};
 use crate::collections::{OrderedMap, PersistentMap};
 use crate::ir::{DataId, ModuleId, Name, TypeId, Var};
+use crate::lower::Purpose;
 use crate::lower::types::Ty;
 use crate::syntax::ast::{self, Path};
 
@@ -123,6 +124,8 @@ pub struct Scope<'a> {
     is_incomplete: bool,
     /// For the library's own code, where it stands.
     pub library: Option<Position>,
+    /// The path of the enclosing modules, such as `M.F(X)`, which an uncaught exception shows.
+    pub path: Option<Name>,
 }
 
 /// What to undo at the end of a local scope. Changing the map in place is much quicker than copying it.
@@ -228,14 +231,21 @@ impl<'a> Checker<'a> {
             Extent::Exact => {}
             Extent::Standard => self.scope.is_incomplete = true,
             Extent::Unknown => {
-                let library = self.scope.library;
+                let (library, path) = (self.scope.library, self.scope.path.clone());
                 self.scope =
-                    Scope { hidden: Some(Rc::new(std::mem::take(&mut self.scope))), library, ..Scope::default() };
+                    Scope { hidden: Some(Rc::new(std::mem::take(&mut self.scope))), library, path, ..Scope::default() };
                 self.has_unstable_modules = true;
             }
         }
         for ((space, name), meaning) in &members.names {
-            self.has_unstable_modules |= *space == Space::Module && matches!(meaning, Meaning::Library(_));
+            if let Meaning::Library(library) = meaning {
+                let key = (*space, name.clone());
+                self.has_unstable_modules |= *space == Space::Module;
+                // Whether a member that we lack hides the user's own depends on the compiler's version.
+                if let Some(hidden) = self.scope.get(&key).filter(|_| !library.defines(&key)).cloned() {
+                    self.pin(&hidden);
+                }
+            }
             self.bind(*space, name, meaning.clone());
         }
     }
@@ -253,7 +263,7 @@ impl<'a> Checker<'a> {
     pub(super) fn members_of(&self, module: &Module<'a>) -> Members<'a> {
         match module {
             Module::Structure(structure) => structure.members.clone(),
-            Module::Library(library) => super::library::members(*library),
+            Module::Library(library) => super::library::members(*library, self.options.purpose == Purpose::Optimize),
             Module::Functor(_) | Module::Unknown => Members { extent: Extent::Unknown, ..Members::default() },
         }
     }

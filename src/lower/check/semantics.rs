@@ -124,7 +124,7 @@ impl Checker<'_> {
             )
         });
         let is_value = self.last_type.is_some_and(|ty| self.types.type_id(ty) != Some(TypeId::UNIT));
-        let is_pure = self.impurity.is_none() && only_defines;
+        let is_pure = self.impurity.is_none() && !self.has_assertion && only_defines;
         matches!(last.kind, ItemKind::Expr(_)) && (is_lazy || (is_value && (is_pure || is_marked)))
     }
 }

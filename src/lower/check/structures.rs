@@ -163,8 +163,8 @@ impl<'a> Checker<'a> {
     fn conclude(&mut self, Definition { doubts, complaints, .. }: Definition) -> Option<(Span, Name)> {
         let widened = complaints
             .first()
-            .filter(|_| doubts.has_deep_alias)
-            .map(|first| (first.span, "an alias at a wider type".into()));
+            .filter(|_| doubts.is_approximate)
+            .map(|first| (first.span, "a definition whose types are beyond our checker".into()));
         let reason = doubts.whole.or(doubts.unless_annotated).or(widened);
         if reason.is_none() {
             complaints.into_iter().for_each(|complaint| self.error(complaint));
@@ -205,6 +205,9 @@ impl<'a> Checker<'a> {
             return self.declare(span, None, |this| this.extend(constructor, Ty::EXN));
         }
         let (meaning, statement) = self.declare_exception(constructor, Ty::EXN);
+        if let (Some(var), Some(path), false) = (meaning.var(), &self.scope.path, self.keeps()) {
+            self.names[var].name = format!("{path}.{}", constructor.name.name).into();
+        }
         statement.into_iter().for_each(|statement| self.emit_statement(statement));
         self.define(Space::Constructor, &constructor.name.name, meaning);
     }

@@ -118,11 +118,17 @@ impl<'t, 'f> Emitter<'t, 'f> {
         if order == Order::RightToLeft {
             operands.reverse();
         }
+        let is_polymorphic =
+            self.targets.iter().flat_map(|target| &target.vars).any(|&var| self.translator.names[var].polymorphic);
         for (root, operand) in operands {
             let is_needed =
                 matches!(plan, Decision::Switch(first, _) | Decision::Load(_, _, first, _) if first == root);
             let mode = if is_needed { Mode::Strict } else { Mode::Lazy };
-            self.atoms[root] = Some(self.translator.operand(operand, mode, out));
+            let atom = self.translator.operand(operand, mode, out);
+            if let Some(info) = atom.as_var().map(|var| &mut self.translator.names[var]).filter(|info| info.temporary) {
+                info.polymorphic |= is_polymorphic;
+            }
+            self.atoms[root] = Some(atom);
         }
         self.prepare(&[&plan], out);
         self.or_match_failure(plan)
