@@ -25,7 +25,7 @@ pub struct Translator<'a> {
 /// A run of bindings that is being written.
 struct Block {
     bindings: Vec<Binding>,
-    /// The value of each thunk that has been forced on the way here.
+    /// The value of each thunk that has been forced on the way here, and of each alias.
     values: PersistentMap<Var, Var>,
     /// Inside a polymorphic value, where calling `ready` would cost the polymorphism.
     must_stay_value: bool,
@@ -78,7 +78,13 @@ impl Translator<'_> {
         for mut binding in std::mem::take(&mut term.bindings) {
             self.declare(&binding);
             match &mut binding {
-                Binding::Let(def) if self.is_straight(def) => self.straight_definition(def, block),
+                Binding::Let(def) if self.is_straight(def) => {
+                    if let Some(Op::Atom(original @ Atom::Var(_))) = def.value.as_op() {
+                        self.alias(def.var, original.clone(), block);
+                        continue;
+                    }
+                    self.straight_definition(def, block);
+                }
                 Binding::Let(def) => self.definition(def, false, block),
                 Binding::Rec(defs) => defs.iter_mut().for_each(|def| self.definition(def, true, block)),
                 Binding::Join(join) => self.term(&mut join.body, block.inner()),
@@ -95,13 +101,17 @@ impl Translator<'_> {
         !self.thunks.contains(&def.var) && !has_join && def.value.as_lambda().is_none()
     }
 
+    /// `let# alias = original` needs no binding beyond the force.
+    fn alias(&mut self, alias: Var, mut original: Atom, block: &mut Block) {
+        self.evaluate(&mut original, block);
+        block.values.extend(original.as_var().map(|value| (alias, value)));
+    }
+
     fn straight_definition(&mut self, def: &mut Def, block: &mut Block) {
-        let original = if let Op::Atom(Atom::Var(var)) = def.value.op { Some(var) } else { None };
         let outer = block.must_stay_value;
         block.must_stay_value |= self.names[def.var].polymorphic;
         self.extend(block, &mut def.value);
         block.must_stay_value = outer;
-        block.values.extend(original.filter(|var| self.thunks.contains(var)).map(|var| (var, def.var)));
     }
 
     fn definition(&mut self, Def { var, value }: &mut Def, is_recursive: bool, block: &Block) {
@@ -256,11 +266,11 @@ impl Translator<'_> {
             return;
         }
         self.evaluate(atom, block);
-        let wrapped = match block.must_stay_value {
+        let wrapped = match block.must_stay_value || atom.as_const().is_some() {
             true => Op::Lazy(Box::new(Term::atom(atom.clone(), block.span))),
             false => self.runtime.call("ready", vec![atom.clone()], self.names),
         };
-        *atom = self.bind("ready_value", wrapped, block).into();
+        *atom = self.bind("value", wrapped, block).into();
     }
 
     fn force(&mut self, var: Var) -> Op {

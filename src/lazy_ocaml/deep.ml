@@ -1,16 +1,20 @@
-(* Forces the two values as far as they agree. Gives -1, 0 or 1; or 2, for a NaN unless [total]. *)
+(* Forces the two values as far as they agree. A NaN gives 2, unless [total]. *)
 let rec order total a b =
   let a : Obj.t = force (Obj.magic a) and b : Obj.t = force (Obj.magic b) in
   if Obj.is_int a || Obj.is_int b then Stdlib.compare a b
-  else if tag_of a >= Obj.closure_tag then if total || (a = a && b = b) then Stdlib.compare a b else 2
+  else if tag_of a >= Obj.closure_tag then
+    (if total || (a = a && b = b) then Stdlib.compare a b else 2)
   else if tag_of a <> tag_of b then Stdlib.compare (tag_of a) (tag_of b)
   else fields total a b 0
 and fields total a b i =
   if i = Obj.size a - 1 then order total (Obj.field a i) (Obj.field b i)
-  else match order total (Obj.field a i) (Obj.field b i) with 0 -> fields total a b (i + 1) | found -> found
+  else
+    let found = order total (Obj.field a i) (Obj.field b i) in
+    if found = 0 then fields total a b (i + 1) else found
 
 let[@inline] rank total (a : 'a) (b : 'a) =
-  if Obj.is_int (Obj.repr a) && Obj.is_int (Obj.repr b) then Int.compare (Obj.magic a) (Obj.magic b)
+  if Obj.is_int (Obj.repr a) && Obj.is_int (Obj.repr b) then
+    Int.compare (Obj.magic a) (Obj.magic b)
   else order total (Obj.repr a) (Obj.repr b)
 
 let[@inline] equal a b = rank false a b = 0

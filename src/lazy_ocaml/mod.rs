@@ -49,13 +49,14 @@ pub fn translate(mut program: Program) -> Program {
     let thunks = translator.thunks;
 
     let preamble = runtime.preamble(&format!("{wrappers} {}", printer.as_deref().unwrap_or("")), printer.is_some());
-    let mut items = vec![text_item(&preamble)];
+    let mut items = Vec::from_iter(text_item(&preamble));
     items.extend(redeclare(&mut code, &layout, names));
-    items.push(text_item(&wrappers));
-    items.extend(code.into_iter().chain(printer.as_deref().map(text_item)).chain(last));
+    items.extend(text_item(&wrappers));
+    items.extend(code.into_iter().chain(printer.as_deref().and_then(text_item)).chain(last));
     layout.retype_fields(names);
     make_eager(names, &thunks);
-    Program { items, ..program }
+    let library = runtime.stand_ins(names);
+    Program { library, items, ..program }
 }
 
 /// Leaves in the library only what OCaml's own will do. Returns the variables that the items use.
@@ -115,7 +116,7 @@ fn print_value(value: Term, Translator { names, runtime, .. }: &mut Translator) 
     let span = value.span;
     let [result, done] = ["result", "_"].map(|name| names.temporary(name, Mode::Strict, span));
     names[done].ty = Type::UNIT;
-    let print = Term::new(runtime.call("print_result", vec![result.into()], names), span);
+    let print = Term::new(runtime.call(runtime::PRINT, vec![result.into()], names), span);
     Binding::new(done, print.after(vec![Binding::new(result, value)]))
 }
 

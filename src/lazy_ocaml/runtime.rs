@@ -1,7 +1,7 @@
 //! The OCaml that a translated program runs on. Only the definitions that it uses are printed.
 
 use crate::collections::{OrderedMap, Set};
-use crate::ir::{Atom, Call, Labels, Name, Names, Op, Var};
+use crate::ir::{Atom, Binding, Call, Labels, Name, Names, Op, Prim, Term, Var};
 use crate::source::Span;
 
 const THUNK: &str = include_str!("thunk.ml");
@@ -9,10 +9,13 @@ const DEEP: &str = include_str!("deep.ml");
 const SHOW: &str = include_str!("show.ml");
 
 /// Short-lived thunks should die before they are promoted.
-const SETTINGS: &str = "let () = Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 20; space_overhead = 400 }";
+const SETTINGS: &str = "let () = Gc.set { (Gc.get ()) with Gc.minor_heap_size = 1 lsl 20; space_overhead = 400 }";
 
 /// The names that the program's own code must leave to the runtime.
-pub const RESERVED: [&str; 5] = ["ready", "force", "force_once", "tag_of", "print_result"];
+pub const RESERVED: [&str; 5] = ["ready", "force", "force_once", "tag_of", PRINT];
+
+/// The one function with an effect.
+pub const PRINT: &str = "print_result";
 
 /// The definitions, given as text, that the translated code calls.
 #[derive(Default)]
@@ -31,6 +34,19 @@ impl Runtime {
 
     pub fn call(&mut self, name: &str, args: Vec<Atom>, names: &mut Names) -> Op {
         Op::Call(Call { callee: self.function(name, names).into(), args, labels: Labels::NONE })
+    }
+
+    /// Stand-ins for the library, which tell the printer that these calls may run in any order.
+    pub fn stand_ins(&self, names: &mut Names) -> Vec<Binding> {
+        let stand_in = |&function: &Var| {
+            let arity = if names[function].name.starts_with("Deep.") { 2 } else { 1 };
+            let params = (0..arity).map(|_| names.fresh_strict("x", Span::NONE)).collect();
+            Binding::new(
+                function,
+                Term::lambda(params, Term::new(Op::Prim(Prim::Unreachable, Vec::new()), Span::NONE), Span::NONE),
+            )
+        };
+        self.used.iter().filter(|(name, _)| ***name != *PRINT).map(|(_, function)| function).map(stand_in).collect()
     }
 
     /// What must come before the program, whose parts that are given as text are `others`.

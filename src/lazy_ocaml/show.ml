@@ -1,16 +1,20 @@
-(* A value is shown by a function that is told whether it stands as a constructor's argument. *)
+(* A value is shown by a function that is told whether it is a constructor's argument. *)
 let pending = Buffer.create 256
 
 let add text =
   Buffer.add_string pending text;
-  if Buffer.length pending > 65536 then (Buffer.output_buffer stdout pending; Buffer.clear pending)
+  if Buffer.length pending > 65536 then begin
+    Buffer.output_buffer stdout pending;
+    Buffer.clear pending
+  end
 
 let print value = value false; add "\n"; Buffer.output_buffer stdout pending
 
 let word text (_ : bool) = add text
 
 let number text is_argument =
-  add (if is_argument && (text.[0] = '-' || text = "neg_infinity") then "(" ^ text ^ ")" else text)
+  let is_negative = text.[0] = '-' || text = "neg_infinity" in
+  add (if is_argument && is_negative then "(" ^ text ^ ")" else text)
 
 let int n = number (string_of_int n)
 
@@ -67,7 +71,8 @@ let list split show cells (_ : bool) =
 let rec untyped tags value =
   let value : Obj.t = force (Obj.magic value) in
   let name hash = if Obj.is_int hash then List.assoc_opt (Obj.obj hash : int) tags else None in
-  if Obj.is_int value then match name value with Some tag -> word tag | None -> int (Obj.obj value)
+  if Obj.is_int value then
+    (match name value with Some tag -> word tag | None -> int (Obj.obj value))
   else if tag_of value = Obj.string_tag then string (Obj.obj value)
   else if tag_of value = Obj.double_tag then float (Obj.obj value)
   else if tag_of value = 0 && Obj.size value = 2 && name (Obj.field value 0) <> None then

@@ -1,14 +1,14 @@
 //! Writes the OCaml that prints a program's value as the toplevel would, from its type.
 
 use super::layout::{Layout, generic, type_variable};
-use super::runtime::show_module;
+use super::runtime::{PRINT, show_module};
 use crate::collections::OrderedSet;
 use crate::ir::{Ctor, DataId, DataKind, Names, Type, TypeId};
 
 /// The definition of `print_result` for values of type `ty`, with all that it needs.
 pub fn printer(ty: &Type, layout: &Layout, names: &Names) -> String {
     let mut shower = Shower { layout, names, wanted: OrderedSet::default(), in_declaration: false };
-    let print = format!("let print_result value = Show.print {}", shower.value(ty, "value"));
+    let print = format!("let {PRINT} {}", shower.whole_value(ty));
     shower.in_declaration = true;
     let mut functions = Vec::new();
     while let Some(&id) = shower.wanted.get_index(functions.len()) {
@@ -30,8 +30,12 @@ struct Shower<'a> {
 }
 
 impl Shower<'_> {
-    fn value(&mut self, ty: &Type, value: &str) -> String {
-        format!("({} {value})", self.function(ty))
+    /// The parameter and the body of the function that prints the result.
+    fn whole_value(&mut self, ty: &Type) -> String {
+        let Type::Tuple(parts) = ty else { return format!("value = Show.print ({} value)", self.function(ty)) };
+        let (pattern, shown) = self.fields(Ctor::Tuple(parts.len() as u32), parts.iter());
+        let separator = if shown.concat().len() > 60 { ";\n     " } else { "; " };
+        format!("({}) =\n  Show.print (Show.tuple\n    [{}])", pattern.join(", "), shown.join(separator))
     }
 
     fn function(&mut self, ty: &Type) -> String {

@@ -60,8 +60,13 @@ fn entities(id: TypeId, names: &Names) -> Vec<(Name, Entity)> {
     entities
 }
 
-pub fn text_item(text: &str) -> Item {
+/// None if there is no text.
+pub fn text_item(text: &str) -> Option<Item> {
     let declaration =
         Declaration { text: text.as_bytes().into(), introduces: Vec::new(), opens_unknown: false, runs: None };
-    Item { module: ModuleId::FILE, comment: None, kind: ItemKind::Declaration(declaration) }
+    (!text.is_empty()).then_some(Item {
+        module: ModuleId::FILE,
+        comment: None,
+        kind: ItemKind::Declaration(declaration),
+    })
 }

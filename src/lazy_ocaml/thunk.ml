@@ -26,4 +26,6 @@ let[@inline] force_once (x : 'a Lazy.t) : 'a =
   if Obj.is_int (Obj.repr x) then Obj.magic x
   else
     let tag = tag_of x in
-    if tag = 246 then (Obj.magic x).held () else if tag = 250 then (Obj.magic x).held else Obj.magic x
+    if tag = 246 then (Obj.magic x).held ()
+    else if tag = 250 then (Obj.magic x).held
+    else Obj.magic x
