@@ -47,7 +47,7 @@ fn three_points_see_what_neither_analysis_does_alone() {
 #[test]
 fn map_and_fold_left_need_all_elements_if_their_function_is_strict() {
     let map = "let rec map f l = match l with [] -> [] | h :: t -> f h :: map f t";
-    assert_eq!(formulas(map, "map"), ["l", "1"]);
+    assert_eq!(formulas(map, "map"), ["l", "f ∨ l"]);
     assert_eq!(analyse(map, "map").with_strict_functions.map(|given| given.total), Some("l".to_owned()));
     let fold = "let rec fold f a l = match l with [] -> a | h :: t -> fold f (f a h) t";
     assert_eq!(analyse(fold, "fold").with_strict_functions.map(|given| given.total), Some("a ∧ l".to_owned()));
