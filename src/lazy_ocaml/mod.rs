@@ -31,6 +31,7 @@ pub fn translate(mut program: Program) -> Program {
     let result_type = prepare::result_type(&mut program);
     let mut host = Host::of(&program);
     let used = simplify_shape(&mut program, &host);
+    program.names[ModuleId::FILE].hides_helpers |= prepare::may_be_weak(&program);
     let mut direct = direct_functions(&program);
     let flow = Flow::of(&program, None);
     let declared = prepare::declared_types(&program, result_type.as_ref());

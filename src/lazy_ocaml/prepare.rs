@@ -3,7 +3,7 @@
 use crate::analysis::types;
 use crate::collections::{OrderedSet, Set};
 use crate::ir::{
-    Atom, Binding, Const, Ctor, Entity, Item, ItemKind, Mode, ModuleId, Names, Op, Pattern, Program, Term, Type,
+    Atom, Binding, Const, Ctor, Def, Entity, Item, ItemKind, Mode, ModuleId, Names, Op, Pattern, Program, Term, Type,
     TypeId, Var,
 };
 
@@ -72,6 +72,17 @@ pub fn delay_exceptions(term: &Term, names: &mut Names) {
             }
         }
     });
+}
+
+/// Whether a top-level value may keep a weak type variable, which OCaml does not let a file export.
+pub fn may_be_weak(program: &Program) -> bool {
+    let is_settled = |def: &Def| {
+        let mut parts = OrderedSet::default();
+        let ty = &program.names[def.var].ty;
+        mentioned(ty, &mut parts);
+        def.value.as_lambda().is_some() || (ty.is_ground() && !parts.contains(&TypeId::LAZY))
+    };
+    !program.items.iter().filter_map(Item::binding).flat_map(Binding::defs).all(is_settled)
 }
 
 /// The types that an item declares and gives constructors.

@@ -58,7 +58,8 @@ pub struct Strictness {
     /// Of all functions, the anonymous ones too.
     by_first_param: Map<Var, Summary>,
     needs: VarTable<ByDepth<Option<Depth>>>,
-    has_unknown_calls: bool,
+    /// Whether the program is higher-order.
+    pub has_unknown_calls: bool,
 }
 
 impl Strictness {

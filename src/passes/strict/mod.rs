@@ -43,7 +43,8 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
 
 fn remove_thunks(program: &mut Program, context: &mut PassContext) {
     // A function that is given a known function is strict wherever that one is.
-    specialize::run(program, context);
+    let prepare = if Strictness::of(program).has_unknown_calls { specialize::run } else { simplify::tidy };
+    prepare(program, context);
     prepare::adopt_library(program);
     prepare::wrap_escaping_loops(program);
     for _ in 0..UNTUPLING_ROUNDS {

@@ -74,10 +74,24 @@ fn a_shared_thunk_runs_once_wherever_it_travels() {
 fn the_runtime_leaves_the_user_s_names_alone() {
     let text = "
         let ( ^ ) a b = a * b
-        let rec force ready = if ready = 0 then [] else ready ^ 2 :: force (ready - 1)
+        let rec force ready = if ready = 0 then [] else (ready ^ 2) :: force (ready - 1)
         let print_result = force 2
         ;; print_result";
     assert_prints(text, "[4; 2]");
+}
+
+#[test]
+fn polymorphic_values_stay_polymorphic_and_weak_ones_private() {
+    let text = "
+        let pair = ((fun x -> x), [])
+        let each = List.map (fun x -> x)
+        ;; (fst pair 1, fst pair 'a', 1 :: snd pair, 'a' :: snd pair, List.length (each []))";
+    assert_prints(text, "(1, 'a', [1], ['a'], 0)");
+}
+
+#[test]
+fn the_program_s_own_lazy_works() {
+    assert_prints("let a = lazy (1 / 0) let b = lazy (2 + 3);; (Lazy.force b, List.length [a])", "(5, 1)");
 }
 
 #[test]
