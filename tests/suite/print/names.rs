@@ -1,0 +1,115 @@
+//! Code that has moved still means the same, whatever shadows its names.
+
+use super::faithful;
+
+#[test]
+fn a_local_name_gets_a_number_only_on_a_clash() {
+    let result = faithful(
+        "let step = read_int_opt
+let size = Array.length Sys.argv
+let grow x = x + size
+let f size = grow size * size
+let g size = size + 1
+let () = ignore step; print_int (f 3 + g 1)",
+    );
+    assert!(result.contains("let f size2 =") && result.contains("let g size ="), "{result}");
+}
+
+#[test]
+fn shadowed_operators_and_modules_are_reached_through_stdlib() {
+    let result = faithful(
+        "let total l = List.length l + 1
+module List = struct let length _ = 0 end
+let ( + ) a b = a ^ b
+let f l = string_of_int (total l) + string_of_int (List.length l)
+let () = print_string (f [1; 2])",
+    );
+    assert!(result.contains("Stdlib.( + )"), "{result}");
+}
+
+#[test]
+fn a_value_hidden_by_an_open_gets_an_alias() {
+    faithful(
+        "let base = Array.length Sys.argv
+exception Stop
+let offset x = if x < 0 then raise Stop else x + base
+module Other = struct let base = Array.length Sys.argv + 10 exception Stop end
+open Other
+let f x = try offset x * base with Stop -> 0
+let () = print_int (f 1); print_int (try f (-1) with _ -> 7)",
+    );
+}
+
+#[test]
+fn constructors_and_fields_are_told_apart_by_type() {
+    faithful(
+        "type first = On | Off
+type small = { size : int }
+let start n = if n > 0 then On else Off
+let size_of box = box.size
+let make size = { size }
+type second = Off | Dim | On
+type large = { size : float }
+let f n = (start n, make n, size_of (make n), [Off; Dim; On], { size = 1.0 }.size)
+let () = let (state, _, size, _, _) = f 1 in print_int (size + compare state (start 0))",
+    );
+}
+
+#[test]
+fn members_get_a_path_outside_their_module() {
+    let result = faithful(
+        "module Shape = struct
+  type t = Dot | Line of { mutable length : int }
+  exception Empty
+  let count = ref 0
+  let grow = function Dot -> raise Empty | Line l -> incr count; l.length <- l.length + 1
+end
+let f shape = Shape.grow shape; Shape.grow Shape.(Line { length = 1 })
+let () = try f (Shape.Line { length = 0 }); f Shape.Dot with Shape.Empty -> print_int !Shape.count",
+    );
+    assert!(result.contains("Shape.count"), "{result}");
+}
+
+#[test]
+fn carried_text_sees_its_own_names_and_no_others() {
+    faithful(
+        "let scaled n = let succ = Sys.opaque_identity (n * 2) in succ + succ
+let f n =
+  let k = scaled n in
+  let fixed = 4 in
+  object method get = succ k + fixed end
+let () = print_int (f 3)#get",
+    );
+}
+
+#[test]
+fn helpers_are_hidden_from_the_interface() {
+    let source = "let sum = List.fold_left ( + ) 0
+let squares l = sum (List.map (fun x -> x * x) l)
+let limit = Array.length Sys.argv
+let below x = x < limit
+let limit = 7
+let f x = below x && x < limit
+let () = print_int (squares [1; 2]); print_string (string_of_bool (f 0))";
+    let exported = |text: &str| {
+        let folder = crate::support::Folder::with("main.ml", text);
+        let mut lines: Vec<String> =
+            folder.run("ocamlopt", &["-i", "main.ml"], "").success().lines().map(Into::into).collect();
+        lines.sort();
+        lines
+    };
+    assert_eq!(exported(&faithful(source)), exported(source));
+}
+
+#[test]
+fn declarations_that_lose_their_last_use_raise_no_warning() {
+    faithful(
+        "open List
+type sign = Plus | Minus
+type pair = int * int
+exception Never
+let sign n = if n >= 0 then Plus else Minus
+let first ((a, _) : pair) = a
+let () = match sign (first (length [1], 2)) with Plus -> print_string \"+\" | Minus -> raise Never",
+    );
+}
