@@ -55,6 +55,19 @@ impl Level {
     }
 }
 
+/// Whether a reader could mistake how the two infix operators group, so that the inner one is
+/// better put in brackets.
+pub fn is_confusing(outer: &str, inner: &str) -> bool {
+    let (Some(around), Some(within)) = (Level::of_infix(outer), Level::of_infix(inner)) else { return false };
+    let is_bitwise = |name: &str| name != "mod" && KEYWORDS.contains(&name);
+    match (around, within) {
+        (Level::Or, Level::And) => true,
+        (Level::Comparison, Level::Comparison) => outer != "|>" || inner != "|>",
+        _ if around < Level::Sum || outer == inner => false,
+        _ => is_bitwise(outer) || is_bitwise(inner) || around == within && (outer == "mod" || inner == "mod"),
+    }
+}
+
 /// Whether the name needs brackets to stand alone: binding operators such as `let*` too.
 pub fn is_operator(name: &str) -> bool {
     KEYWORDS.contains(&name) || name.bytes().any(|byte| byte.is_ascii_punctuation() && byte != b'_' && byte != b'\'')

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::ir::{Atom, Binding, DataId, Def, Item, Name, Names, Op, Type, TypeId, Var, Written};
+use crate::ir::{Atom, Binding, DataId, Def, Item, Names, Op, Type, TypeId, Var, VarInfo, Written};
 
 /// Forgets the annotations that may no longer be right: a name of a type may mean something else
 /// in a later item, and a pass may change what a function returns.
@@ -31,18 +31,27 @@ fn edit(var: Var, names: &mut Names, change: impl FnOnce(&mut Written)) {
     names[var].written.as_mut().map(Rc::make_mut).map(change);
 }
 
-/// A name for a temporary that must be shown, if its own says nothing.
-pub fn telling_name(def: &Def, names: &Names) -> Option<Name> {
-    let info = &names[def.var];
-    if !info.temporary || !matches!(&*info.name, "t" | "_") {
-        return None;
+fn is_nameless(info: &VarInfo) -> bool {
+    info.temporary && matches!(&*info.name, "t" | "_" | "arg" | "part" | "unit")
+}
+
+/// Names a temporary that must be shown after the field that it holds, if its own name says nothing.
+pub fn name_after_value(def: &Def, names: &mut Names) {
+    if let Op::Field(id, index, record) = &def.value.op
+        && is_nameless(&names[def.var])
+    {
+        names[def.var].name = match record {
+            Atom::Var(cell) if *id == DataId::REF => format!("{}_now", names.identifier(*cell)).into(),
+            _ => names[*id].fields[*index].name.clone(),
+        };
     }
-    Some(match &def.value.op {
-        Op::Field(DataId::REF, _, Atom::Var(cell)) => format!("{}_now", names.identifier(*cell)).into(),
-        Op::Field(id, index, _) if *id != DataId::REF => names[*id].fields[*index].name.clone(),
-        Op::Lambda(_) => "f".into(),
-        _ => name_of_type(&info.ty, names).into(),
-    })
+}
+
+/// As `name_after_value`, for any temporary.
+pub fn name_after_type(var: Var, names: &mut Names) {
+    if is_nameless(&names[var]) {
+        names[var].name = name_of_type(&names[var].ty, names).into();
+    }
 }
 
 fn name_of_type<'n>(ty: &Type, names: &'n Names) -> &'n str {
@@ -60,6 +69,7 @@ fn name_of_type<'n>(ty: &Type, names: &'n Names) -> &'n str {
             TypeId::LIST => "items",
             TypeId::REF => "cell",
             TypeId::LAZY => "delayed",
+            TypeId::OPTION => "found",
             _ => Some(&*names[*id].name).filter(|name| name.len() > 1 && !name.contains('.')).unwrap_or("v"),
         },
     }

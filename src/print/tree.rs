@@ -365,6 +365,13 @@ impl Pat {
         }
     }
 
+    pub fn into_alternatives(self) -> Vec<Pat> {
+        match self {
+            Pat::Or(alternatives) => alternatives,
+            only => vec![only],
+        }
+    }
+
     pub fn children(&self) -> &[Pat] {
         match self {
             Pat::Any | Pat::OneOf(..) => &[],

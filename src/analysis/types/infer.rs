@@ -61,7 +61,9 @@ impl<'n> Inference<'n> {
         if is_annotated {
             self.store.doubt(ty);
         }
-        if (self.demands.is_none() || is_annotated) && !matches!(hint, Type::Unknown | Type::Var(_)) {
+        // The printer writes a nameless parameter of type `unit` as `()`.
+        let is_shown = is_annotated || self.names[var].temporary && *hint == Type::UNIT;
+        if (self.demands.is_none() || is_shown) && !matches!(hint, Type::Unknown | Type::Var(_)) {
             let hint = self.store.import_hint(hint);
             self.store.unify(hint, ty);
         }

@@ -85,7 +85,21 @@ impl Builder<'_> {
             self.deepen(&mut case);
             case
         };
-        rows.into_iter().map(case).collect()
+        let mut cases: Vec<Case> = rows.into_iter().map(case).collect();
+        cases.dedup_by(|next, first| self.merge_cases(first, next));
+        cases
+    }
+
+    /// Makes `first` take the values of `next` too, if they do the same.
+    fn merge_cases(&mut self, first: &mut Case, next: &mut Case) -> bool {
+        let is_plain = |case: &Case| case.guard.is_none() && !matches!(case.pattern, Pat::Any | Pat::Bind(..));
+        let merges = is_plain(first) && is_plain(next) && self.merge(&next.body, &first.body);
+        if merges {
+            let mut alternatives = take(&mut first.pattern).into_alternatives();
+            alternatives.extend(take(&mut next.pattern).into_alternatives());
+            first.pattern = Pat::Or(alternatives);
+        }
+        merges
     }
 
     pub(super) fn attempt(&mut self, attempt: &Try) -> Expr {

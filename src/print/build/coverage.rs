@@ -1,7 +1,7 @@
 //! Which values patterns match: whether two overlap, and whether a case can be reached at all.
 
 use super::rows::Row;
-use crate::ir::{Const, DataId, Names};
+use crate::ir::{Const, DataId, Names, Var};
 use crate::print::tree::{Pat, Target};
 
 /// The search for a value that reaches a case gives up after this many steps, and keeps the case.
@@ -35,14 +35,51 @@ pub fn overlap(first: &Pat, second: &Pat) -> bool {
     }
 }
 
+/// A pattern for at least the values that match both.
+pub fn common(first: &Pat, second: &Pat) -> Pat {
+    match (bare(first), bare(second)) {
+        (Pat::Any, other) | (other, Pat::Any) => other.clone(),
+        (Pat::Or(alternatives), other) | (other, Pat::Or(alternatives)) => {
+            Pat::Or(alternatives.iter().filter(|next| overlap(next, other)).map(|next| common(next, other)).collect())
+        }
+        (first, second) => {
+            let mut both = first.clone();
+            both.children_mut().iter_mut().zip(second.children()).for_each(|(own, other)| *own = common(own, other));
+            both
+        }
+    }
+}
+
+/// Whether `wide` matches all that `narrow` does, and binds each of `vars` to the same part.
+pub fn covers(wide: &Pat, narrow: &Pat, vars: &[Var]) -> bool {
+    match (wide, narrow) {
+        (Pat::Bind(wide, var), Pat::Bind(narrow, other)) if var == other => covers(wide, narrow, vars),
+        (Pat::Bind(inner, var), _) if !vars.contains(var) => covers(inner, narrow, vars),
+        (_, Pat::Bind(inner, var)) if !vars.contains(var) => covers(wide, inner, vars),
+        (Pat::Any, _) => !vars.iter().any(|&var| narrow.binds(var)),
+        (Pat::OneOf(_, wide), Pat::OneOf(_, narrow)) => wide == narrow,
+        (Pat::Construct(first, _), Pat::Construct(second, _)) if first != second => false,
+        (Pat::Construct(_, wide), Pat::Construct(_, narrow)) | (Pat::Tuple(wide), Pat::Tuple(narrow)) => {
+            let part = |parts: &[Pat], index: usize| parts.get(index).cloned().unwrap_or_default();
+            (0..wide.len().max(narrow.len())).all(|index| covers(&part(wide, index), &part(narrow, index), vars))
+        }
+        _ => false,
+    }
+}
+
+/// Whether it is sure that each value of the pattern matches one of the others.
+pub fn is_covered(pattern: &Pat, others: &[Pat], names: &Names) -> bool {
+    let rows = others.iter().filter(|other| overlap(other, pattern)).map(|other| vec![other]).collect();
+    !Search { names, steps: 0 }.escapes(rows, vec![pattern])
+}
+
 /// Removes the rows and alternatives that earlier ones cover, of which OCaml would warn.
 pub fn drop_unused(rows: &mut Vec<Row>, names: &Names) {
     let mut earlier: Vec<Pat> = Vec::new();
     rows.retain_mut(|row| {
         let before = earlier.len();
         let mut keep = |pattern: &Pat| {
-            let rows = earlier.iter().filter(|other| overlap(other, pattern)).map(|other| vec![other]).collect();
-            let reached = Search { names, steps: 0 }.escapes(rows, vec![pattern]);
+            let reached = !is_covered(pattern, &earlier, names);
             earlier.extend(reached.then(|| pattern.clone()));
             reached
         };

@@ -9,7 +9,7 @@ mod operations;
 mod records;
 mod rows;
 
-use super::prepare::telling_name;
+use super::prepare::name_after_value;
 use super::tree::{Annotation, Definition, Expr, Group, Pat, Statement};
 use crate::analysis::effects::Effects;
 use crate::analysis::types::Annotations;
@@ -30,6 +30,8 @@ struct Use {
     count: u32,
     /// A `let` binds it, so OCaml knows its type wherever it is used.
     defined: bool,
+    /// A match or an `if` tests it.
+    tested: bool,
 }
 
 impl Survey {
@@ -41,6 +43,9 @@ impl Survey {
         let mut count = |term: &Term| {
             term.bindings.iter().flat_map(Binding::defs).for_each(|def| uses[def.var].defined = true);
             term.op.for_each_use(|var| uses[var].count += 1);
+            if let Op::Match(Atom::Var(subject), _) = term.op {
+                uses[subject].tested = true;
+            }
         };
         program.items.iter().for_each(|item| item.for_each_term(|term| term.walk(&mut count)));
         Survey { uses, effects: Effects::of_program(program, false), annotations }
@@ -109,7 +114,7 @@ impl<'a> Builder<'a> {
         joins.iter().for_each(|join| _ = self.jumps.insert(join.var, 0));
         let mut result = match &term.op {
             Op::Match(subject, arms) => self.matching(subject, arms, &mut joins),
-            other => self.operation(other),
+            other => self.operation(other, term.span),
         };
         let functions = self.join_points(&joins);
         if functions.is_empty() {
@@ -141,7 +146,7 @@ impl<'a> Builder<'a> {
             return;
         }
         let value = self.value(def);
-        if folds && !is_bulky(&value) {
+        if folds && !self.needs_name(def.var, &value) {
             let value = match self.annotation(def.var) {
                 Some(annotation) => Expr::Typed(Box::new(value), annotation),
                 None => value,
@@ -152,6 +157,11 @@ impl<'a> Builder<'a> {
         } else {
             statements.push(self.single(def, value));
         }
+    }
+
+    /// Whether the temporary's value reads better with a name than in the place of its use.
+    fn needs_name(&self, var: Var, value: &Expr) -> bool {
+        is_bulky(value) || self.uses[var].tested && has_branches(value)
     }
 
     /// Whether the variable only stands for something done, as before a semicolon.
@@ -171,9 +181,7 @@ impl<'a> Builder<'a> {
     }
 
     fn single(&mut self, def: &Def, value: Expr) -> Statement {
-        if let Some(name) = telling_name(def, &self.names) {
-            self.names[def.var].name = name;
-        }
+        name_after_value(def, &mut self.names);
         let definitions = vec![self.definition(def.var, value)];
         Statement::Let(Group {
             comment: self.comment(def.var),
@@ -265,7 +273,7 @@ impl<'a> Builder<'a> {
             && matches!(**inner, Pat::Any)
             && subject.as_var() == Some(*var)
             && self.names[*var].temporary
-            && !is_bulky(value)
+            && !self.needs_name(*var, value)
         {
             self.name_subject(cases, *var);
             **subject = std::mem::take(value);
@@ -300,13 +308,19 @@ fn push_action(action: Expr, statements: &mut Vec<Statement>) {
     }
 }
 
-/// Whether it reads better with a name than as an operand.
+fn has_branches(expr: &Expr) -> bool {
+    matches!(expr, Expr::If(_) | Expr::Match(..) | Expr::Try(..))
+}
+
+/// Whether it has statements, or cases within cases.
 fn is_bulky(expr: &Expr) -> bool {
+    let is_large = |branch: &Expr| matches!(branch, Expr::Match(..) | Expr::Try(..)) || is_bulky(branch);
     match expr {
         Expr::Block(..) => true,
-        Expr::If(branch) => is_bulky(&branch.yes) || is_bulky(&branch.no),
-        Expr::Try(body, _) if is_bulky(body) => true,
-        Expr::Match(_, cases) | Expr::Try(_, cases) => cases.iter().any(|case| is_bulky(&case.body)),
+        Expr::If(branch) => is_large(&branch.yes) || is_large(&branch.no),
+        Expr::Match(first, cases) | Expr::Try(first, cases) => {
+            is_large(first) || cases.iter().any(|case| is_large(&case.body))
+        }
         _ => false,
     }
 }

@@ -2,11 +2,12 @@
 
 use super::Builder;
 use crate::ir::{self, Atom, Call, Const, Ctor, DataId, DataKind, Label, Mode, Notation, Op, Prim, Var};
+use crate::print::operators::is_operator;
 use crate::print::tree::{Carried, Case, Expr, For, Pat, Path, Piece, Record, Target};
 use crate::source::Span;
 
 impl Builder<'_> {
-    pub(super) fn operation(&mut self, op: &Op) -> Expr {
+    pub(super) fn operation(&mut self, op: &Op, span: Span) -> Expr {
         match op {
             Op::Atom(atom) => self.atom(atom),
             Op::Prim(Prim::Not, operands) => {
@@ -26,6 +27,7 @@ impl Builder<'_> {
                 self.access(*id, *index, record, |field| Expr::Assign(Box::new(field), Box::new(value)))
             }
             Op::Lambda(lambda) => self.lambda(lambda, None),
+            Op::Call(call) if self.was_piped(call, span) => piped(self.call(call)),
             Op::Call(call) => self.call(call),
             Op::Match(subject, arms) => self.matching(subject, arms, &mut Vec::new()),
             Op::Jump(join, args) => self.jump(*join, args),
@@ -76,9 +78,23 @@ impl Builder<'_> {
         Expr::Apply(callee, args)
     }
 
+    /// Whether the last argument is folded, and stood before the function in the source.
+    fn was_piped(&self, call: &Call, span: Span) -> bool {
+        let last = call.args.last().and_then(Atom::as_var).filter(|var| self.folded.contains_key(var));
+        let leads = |last: Span| !last.is_none() && last.start == span.start && last.end < span.end;
+        self.is_eager()
+            && call.labels.is_none()
+            && !self.is_infix(&call.callee)
+            && last.is_some_and(|var| leads(self.names[var].span))
+    }
+
+    fn is_infix(&self, callee: &Atom) -> bool {
+        callee.as_var().is_some_and(|var| is_operator(self.names.short_name(var)))
+    }
+
     /// Whether `(callee a) b` may be written `callee a b`, which an operator may not.
     fn takes_more(&self, callee: &Expr) -> bool {
-        callee.as_var().is_some_and(|var| self.names.short_name(var).starts_with(char::is_lowercase))
+        callee.as_var().is_some_and(|var| !self.is_infix(&var.into()))
     }
 
     fn construct(&mut self, ctor: Ctor, mut fields: Vec<Expr>) -> Expr {
@@ -155,6 +171,13 @@ fn primitive(prim: Prim, mut operands: Vec<Expr>) -> Expr {
         (_, Notation::Special) => return Expr::unreachable(),
     };
     Expr::standard(path, operands)
+}
+
+/// Turns `f a x` into `x |> f a`.
+fn piped(call: Expr) -> Expr {
+    let Expr::Apply(callee, mut args) = call else { return call };
+    let input = args.pop().map(|(_, input)| input).unwrap_or_default();
+    Expr::standard("|>", [input, if args.is_empty() { *callee } else { Expr::Apply(callee, args) }])
 }
 
 fn assignment(cell: Expr, value: Expr) -> Expr {

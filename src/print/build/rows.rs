@@ -13,7 +13,7 @@
 use std::mem::take;
 
 use super::branches::as_conditional;
-use super::coverage::{drop_unused, overlap};
+use super::coverage::{common, covers, drop_unused, is_covered, overlap};
 use super::{Builder, as_join};
 use crate::ir::{Arm, Atom, Const, Continuation, Ctor, DataId, DataKind, Join, Op, Pattern, Prim, Term, Var};
 use crate::print::tree::{Pat, Path, Target};
@@ -263,12 +263,36 @@ impl Rebuild<'_, '_> {
     ) -> bool {
         let has_tag = |row: &Row| self.has_tag(&row.pattern);
         let is_open = jumping.last().is_some_and(|&last| matches_anything(&rows[last].pattern));
-        if !join.params.is_empty() || !can_gather(rows, jumping, rows.len()) || !is_open && rows.iter().any(has_tag) {
+        if !join.params.is_empty()
+            || !self.can_gather(rows, jumping, rows.len())
+            || !is_open && rows.iter().any(has_tag)
+        {
             return false;
         }
         jumping.iter().rev().for_each(|&index| _ = rows.remove(index));
         rows.append(&mut self.rows(&join.body, found));
         true
+    }
+
+    /// Whether the rows at `moving` can all go to `home` without changing any value's row.
+    fn can_gather(&self, rows: &[Row], moving: &[usize], home: usize) -> bool {
+        let widened = |index: usize| {
+            let mut pattern = rows[index].pattern.clone();
+            widen(&mut pattern, self.subjects.len());
+            pattern
+        };
+        let stays = |index: &usize| !moving.contains(index);
+        moving.iter().all(|&index| {
+            let (low, high) = (index.min(home), index.max(home));
+            let mut rivals =
+                (low..high).filter(stays).filter(|&other| overlap(&rows[other].pattern, &rows[index].pattern));
+            // What two rows have in common does not matter if it never comes as far as either.
+            rivals.all(|other| {
+                let earlier: Vec<Pat> =
+                    (0..low).filter(stays).filter(|&row| rows[row].guard.is_none()).map(widened).collect();
+                is_covered(&common(&widened(other), &widened(index)), &earlier, &self.builder.names)
+            })
+        })
     }
 
     fn has_tag(&self, pattern: &Pat) -> bool {
@@ -283,9 +307,12 @@ impl Rebuild<'_, '_> {
 
     /// Makes one or-pattern of the rows that jump, which binds the join point's parameters.
     fn unite<'t>(&mut self, rows: &mut Vec<Row<'t>>, jumping: &[usize], join: &'t Join) -> bool {
-        let Some(&home) = jumping.iter().find(|&&home| can_gather(rows, jumping, home)) else { return false };
+        let Some(&home) = jumping.iter().find(|&&home| self.can_gather(rows, jumping, home)) else { return false };
         let alternatives = jumping.iter().map(|&index| self.alternative(&rows[index], join));
-        let Some(alternatives) = alternatives.collect::<Option<Vec<Pat>>>() else { return false };
+        let Some(mut alternatives) = alternatives.collect::<Option<Vec<Pat>>>() else { return false };
+        alternatives.reverse();
+        alternatives.dedup_by(|earlier, later| covers(later, earlier, &join.params));
+        alternatives.reverse();
         rows[home] = Row { pattern: Pat::Or(alternatives), records: Vec::new(), guard: None, body: &join.body };
         jumping.iter().rev().filter(|&&index| index != home).for_each(|&index| _ = rows.remove(index));
         true
@@ -334,14 +361,6 @@ fn jump_args<'t>(row: &Row<'t>, join: &Join) -> Option<&'t [Atom]> {
         Some(Op::Jump(target, args)) if *target == join.var && row.guard.is_none() => Some(args),
         _ => None,
     }
-}
-
-/// Whether the rows at `moving` can all go to `home` without changing any value's row.
-fn can_gather(rows: &[Row], moving: &[usize], home: usize) -> bool {
-    moving.iter().all(|&index| {
-        let mut passed = (index.min(home)..index.max(home)).filter(|other| !moving.contains(other));
-        passed.all(|other| !overlap(&rows[other].pattern, &rows[index].pattern))
-    })
 }
 
 fn matches_anything(pattern: &Pat) -> bool {

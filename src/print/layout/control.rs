@@ -54,7 +54,11 @@ impl<'a> Layout<'a> {
             _ => (self.pattern(pattern), value),
         };
         let attributes = attributes.iter().map(|attribute| self.line() + self.verbatim(attribute));
-        (head + " =").group() + self.function_body(body, Place::Free) + self.arena.concat(attributes)
+        let body = match body {
+            Expr::Carried(carried) => self.hanging(|| self.carried_text(carried)),
+            _ => self.function_body(body, Place::Free),
+        };
+        (head + " =").group() + body + self.arena.concat(attributes)
     }
 
     fn params(&self, fun: &Fun) -> Doc<'a> {
@@ -102,10 +106,11 @@ impl<'a> Layout<'a> {
 
     /// Two short cases may share a line; more get one each.
     pub(super) fn cases(&self, cases: &[Case]) -> Doc<'a> {
+        let may_share = cases.len() == 1 || cases.len() == 2 && cases.iter().all(|case| is_short(&case.body, 2));
         let case = |(index, case)| {
-            let start = match (index, cases.len()) {
-                (0, 1 | 2) => (self.hardline() + "| ").flat_alt(" "),
-                (_, 2) => self.line() + "| ",
+            let start = match index {
+                0 if may_share => (self.hardline() + "| ").flat_alt(" "),
+                _ if may_share => self.line() + "| ",
                 _ => self.hardline() + "| ",
             };
             start + self.case(case, if index + 1 == cases.len() { Place::Free } else { Place::Arm })
@@ -134,7 +139,9 @@ impl<'a> Layout<'a> {
         loop {
             let head = self.enclosed(keyword, &branch.test, "then");
             if branch.no.is_constructor(DataId::UNIT) {
-                return (doc + self.branch(head, &branch.yes, Place::Then)).group();
+                // With no `else` to end it, a `let` would take in what follows.
+                let place = if matches!(branch.yes, Expr::Block(..)) { Place::Statement } else { Place::Then };
+                return (doc + self.branch(head, &branch.yes, place)).group();
             }
             doc = doc + self.branch(head, &branch.yes, Place::Then);
             let Expr::If(next) = &branch.no else { break };
@@ -174,4 +181,19 @@ impl<'a> Layout<'a> {
     pub(super) fn repetition(&self, head: Doc<'a>, body: &Expr) -> Doc<'a> {
         (head + self.hanging(|| self.expr(body, Place::Free)) + self.line() + "done").group()
     }
+}
+
+/// Whether it is a few names and literals, nested at most this deep, along one path.
+fn is_short(expr: &Expr, depth: usize) -> bool {
+    let parts: Vec<&Expr> = match expr {
+        Expr::Name(_) | Expr::Literal(_) => return true,
+        Expr::Field(inner, ..) | Expr::Keyword(_, inner) => return is_short(inner, depth),
+        Expr::Apply(_, args) => args.iter().map(|(_, arg)| arg).collect(),
+        Expr::Construct(_, parts) | Expr::Tuple(parts) => parts.iter().collect(),
+        Expr::List(items, tail) => items.iter().take(4).chain(tail.as_deref()).collect(),
+        _ => return false,
+    };
+    let compound = || parts.iter().filter(|part| !is_short(part, 0)).count();
+    parts.is_empty()
+        || depth > 0 && parts.len() <= 3 && compound() <= 1 && parts.iter().all(|part| is_short(part, depth - 1))
 }

@@ -5,9 +5,8 @@ use pretty::DocAllocator;
 use super::literals::literal;
 use super::{Doc, Layout, Place};
 use crate::ir::{Const, Label};
-use crate::print::naming::is_word_byte;
-use crate::print::operators::Level;
-use crate::print::tree::{Carried, Expr, Path, Piece, Record};
+use crate::print::operators::{Level, is_confusing};
+use crate::print::tree::{Expr, Path, Record};
 
 type Args = [(Label, Expr)];
 
@@ -24,7 +23,7 @@ enum Form<'a, 'e> {
 
 /// An element of a tuple, a list or a record.
 pub const ELEMENT: Place = Place::Operand(Level::Or);
-const ARGUMENT: Place = Place::Operand(Level::Selection);
+pub const ARGUMENT: Place = Place::Operand(Level::Selection);
 
 impl<'a> Layout<'a> {
     pub(super) fn expr(&self, expr: &Expr, place: Place) -> Doc<'a> {
@@ -68,7 +67,7 @@ impl<'a> Layout<'a> {
             Expr::Assign(..) => Level::Assignment,
             Expr::Fun(_) | Expr::Function(_) | Expr::Match(..) | Expr::Try(..) | Expr::If(_) => Level::Loose,
             Expr::Block(..) | Expr::While(..) | Expr::For(_) => Level::Loose,
-            Expr::Carried(carried) => self.carried_level(carried),
+            Expr::Carried(carried) => self.carried_level(carried).unwrap_or(Level::Atom),
             _ => Level::Atom,
         }
     }
@@ -160,21 +159,20 @@ impl<'a> Layout<'a> {
         let (mut spine, mut links) =
             if level.leans_left() { (left, vec![(operator, right)]) } else { (right, vec![(operator, left)]) };
         while let Expr::Apply(callee, args) = spine
-            && let Form::Infix(operator, inner, left, right) = self.form(callee, args)
+            && let Form::Infix(next_operator, inner, left, right) = self.form(callee, args)
             && inner == level
-            && (level != Level::Comparison || operator == "|>")
+            && !is_confusing(operator, next_operator)
         {
             let (next, operand) = if level.leans_left() { (left, right) } else { (right, left) };
-            links.push((operator, operand));
+            links.push((next_operator, operand));
             spine = next;
         }
-        // A reader should not need to know that `&&` binds tighter than `||`, or `lsl` than `*`.
-        let inner = match operator {
-            "||" => Level::Comparison,
-            "land" | "lor" | "lxor" => Level::Negation,
-            _ => level.tighter(),
+        let operand = |expr: &Expr| match expr {
+            Expr::Apply(callee, args) if matches!(self.form(callee, args), Form::Infix(inner, ..) if is_confusing(operator, inner)) => {
+                self.in_brackets(expr)
+            }
+            _ => self.expr(expr, Place::Operand(level.tighter())),
         };
-        let operand = |expr| self.expr(expr, Place::Operand(inner));
         let link = |operator| self.line() + operator + " ";
         if level.leans_left() {
             operand(spine)
@@ -241,60 +239,6 @@ impl<'a> Layout<'a> {
         };
         let base = base.as_ref().map(|base| self.expr(base, ARGUMENT) + " with" + self.line());
         self.bracketed("{ ", self.arena.nil() + base + self.separated(fields.iter().enumerate().map(field), ";"), " }")
-    }
-
-    fn lost_mentions<'e>(&self, carried: &'e Carried) -> impl Iterator<Item = &'e (crate::ir::Name, Expr)> {
-        carried.mentions.iter().filter(|(name, value)| self.bare_name(value) != Some(name))
-    }
-
-    /// Carried text gets brackets of its own, unless it is a path, or a path applied to holes.
-    fn carried_level(&self, carried: &Carried) -> Level {
-        self.plain_carried_level(carried).unwrap_or(Level::Atom)
-    }
-
-    fn plain_carried_level(&self, carried: &Carried) -> Option<Level> {
-        let is_plain = |byte: &u8| is_word_byte(*byte) || b". ~?:".contains(byte);
-        let is_label = |word: &[u8]| word.starts_with(b"~") || word.starts_with(b"?");
-        let (Piece::Text(head), rest) = carried.pieces.split_first()? else { return None };
-        let mut words = head.split(|&byte| byte == b' ');
-        let path = words.next().filter(|path| path.iter().all(|&byte| is_word_byte(byte) || byte == b'.'))?;
-        let is_keyword = [&b"match"[..], b"try", b"fun", b"function", b"let", b"if", b"while", b"for"].contains(&path);
-        let are_labels = |text: &[u8]| {
-            text.iter().all(is_plain) && text.split(|&byte| byte == b' ').all(|word| word.is_empty() || is_label(word))
-        };
-        let applies = are_labels(&head[path.len()..])
-            && rest.iter().all(|piece| match piece {
-                Piece::Text(text) => are_labels(text),
-                Piece::Binder(_) => false,
-                Piece::Hole { .. } => true,
-            });
-        let level = if rest.is_empty() && path.len() == head.len() { Level::Atom } else { Level::Application };
-        (applies && !is_keyword && self.lost_mentions(carried).next().is_none()).then_some(level)
-    }
-
-    fn carried(&self, carried: &Carried) -> Doc<'a> {
-        let is_plain = self.plain_carried_level(carried).is_some();
-        let piece = |piece: &Piece| match piece {
-            Piece::Text(text) if is_plain => {
-                let words = text.split(|&byte| byte == b' ').map(|word| self.verbatim(word));
-                self.arena.intersperse(words, self.line())
-            }
-            Piece::Text(text) => self.verbatim(text),
-            Piece::Binder(var) => self.value_name(&self.names[*var].name),
-            Piece::Hole { value, .. } if is_plain => self.expr(value, ARGUMENT),
-            Piece::Hole { value, .. } => self.expr(value, Place::Operand(Level::Atom)),
-        };
-        let text = self.indented(|| self.arena.concat(carried.pieces.iter().map(piece))).group();
-        if is_plain {
-            return text;
-        }
-        let restore = |(index, (name, value)): (usize, &(crate::ir::Name, Expr))| {
-            let keyword = if index == 0 { "let " } else { "and " };
-            self.text(keyword) + super::parenthesized(name) + " = " + self.expr(value, ELEMENT) + " "
-        };
-        let restored: Vec<Doc> = self.lost_mentions(carried).enumerate().map(restore).collect();
-        let keyword = (!restored.is_empty()).then(|| self.text("in") + self.line());
-        self.bracketed("(", self.arena.concat(restored) + keyword + text, ")")
     }
 }
 

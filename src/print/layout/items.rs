@@ -15,12 +15,14 @@ struct Page<'n> {
     depth: usize,
     /// The last line opened a structure.
     at_start: bool,
+    /// The last paragraph was a definition on one line.
+    after_short: bool,
     /// An `open struct` is waiting for its `end`.
     hiding: bool,
 }
 
 pub fn file(attributes: &[String], items: &[Item], aliases: &Aliases, names: &Names) -> Vec<u8> {
-    let mut page = Page { names, text: Vec::new(), depth: 0, at_start: true, hiding: false };
+    let mut page = Page { names, text: Vec::new(), depth: 0, at_start: true, after_short: false, hiding: false };
     if !attributes.is_empty() {
         page.paragraph(|layout| layout.verbatim(attributes.join("\n").as_bytes()));
     }
@@ -114,16 +116,19 @@ impl Page<'_> {
         self.paragraph(|layout| layout.verbatim(closing));
     }
 
-    /// Adds some lines, after an empty one.
+    /// Adds some lines after an empty one, which definitions of one line do without.
     fn paragraph(&mut self, make: impl for<'a> FnOnce(&Layout<'a>) -> Doc<'a>) {
         let arena = Arena::new();
         let layout = Layout::new(&arena, self.names);
         let margin = self.depth.min(MOST_INDENTS) * INDENT as usize;
         let doc = layout.text(" ".repeat(margin)) + make(&layout).nest(margin as isize);
-        if !std::mem::take(&mut self.at_start) {
+        let text = render(doc, WIDTH);
+        let is_short = !text.contains(&b'\n') && text.trim_ascii_start().starts_with(b"let ");
+        let follows_short = std::mem::replace(&mut self.after_short, is_short);
+        if !(std::mem::take(&mut self.at_start) || is_short && follows_short) {
             self.text.push(b'\n');
         }
-        self.text.extend(render(doc, WIDTH));
+        self.text.extend(text);
         self.text.push(b'\n');
     }
 }

@@ -27,7 +27,7 @@ pub fn narrowed(text: String) -> Vec<u8> {
 /// Empty for a constructor, which has a name instead.
 pub fn literal(constant: &Const) -> String {
     match constant {
-        Const::Int(value) => value.to_string(),
+        Const::Int(value) => integer(*value),
         Const::Int32(value) => format!("{value}l"),
         Const::Int64(value) => format!("{value}L"),
         Const::Nativeint(value) => format!("{value}n"),
@@ -36,6 +36,19 @@ pub fn literal(constant: &Const) -> String {
         Const::String(bytes) | Const::Format(bytes) => quoted(bytes, '"', str::from_utf8(bytes).is_ok()),
         Const::Ctor(_) => String::new(),
     }
+}
+
+/// A mask is in hexadecimal, and a long, round number in groups of three digits.
+fn integer(value: i64) -> String {
+    let digits = value.unsigned_abs().to_string();
+    if value >= 0xffff && (value + 1).count_ones() == 1 {
+        return format!("{value:#x}");
+    }
+    if digits.len() < 6 || !digits.contains("000") {
+        return value.to_string();
+    }
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    format!("{}{}", if value < 0 { "-" } else { "" }, groups.join("_"))
 }
 
 /// The shortest digits that read back the same.

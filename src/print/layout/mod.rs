@@ -1,5 +1,6 @@
 //! Lays out the printed syntax, with the brackets that it needs and no others.
 
+mod carried;
 mod control;
 mod expressions;
 mod items;
@@ -13,7 +14,7 @@ use pretty::{Arena, DocAllocator, DocBuilder};
 
 pub use items::file;
 
-use super::operators::{Level, parenthesized};
+use super::operators::{Level, is_operator, parenthesized};
 use super::tree::{Annotation, Expr, Path, Target};
 use crate::ir::{DataKind, Names};
 
@@ -149,7 +150,7 @@ impl<'a> Layout<'a> {
         while let Some((_, rest)) = name.split_once('.').filter(|_| name.starts_with(char::is_uppercase)) {
             name = rest;
         }
-        if super::operators::is_operator(name) {
+        if is_operator(name) {
             self.text(&path[..path.len() - name.len()]) + parenthesized(name)
         } else {
             self.text(path)

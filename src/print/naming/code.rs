@@ -5,6 +5,7 @@ use std::mem::take;
 use super::Naming;
 use super::scope::Space;
 use crate::ir::{Const, DataId, Entity, Name, Type, Var};
+use crate::print::prepare::name_after_type;
 use crate::print::tree::{Annotation, Carried, Case, Expr, Fun, Group, Pat, Path, Piece, Statement, Target};
 
 impl Naming<'_> {
@@ -144,6 +145,7 @@ impl Naming<'_> {
 
     fn push(&mut self, var: Var, entity: Entity) {
         self.variables[var].uses = 0;
+        name_after_type(var, self.names);
         if !self.variables[var].renamed {
             let position = self.variables[var].home.map(|(_, position)| position);
             self.scope.push(self.names[var].name.clone(), entity, position);
