@@ -3,7 +3,7 @@
 use std::mem::take;
 
 use super::rows::{Row, Table};
-use super::{Builder, jump_target, push_action};
+use super::{Builder, has_branches, jump_target, push_action};
 use crate::ir::{Arm, Atom, Const, Ctor, DataId, Join, Op, Pattern, Term, Try, Type, Var};
 use crate::print::tree::{Case, Expr, Group, If, Pat, Path, Statement, Target};
 
@@ -92,9 +92,11 @@ impl Builder<'_> {
 
     /// Makes `first` take the values of `next` too, if they do the same.
     fn merge_cases(&mut self, first: &mut Case, next: &mut Case) -> bool {
-        let is_plain = |case: &Case| case.guard.is_none() && !matches!(case.pattern, Pat::Any | Pat::Bind(..));
-        let merges = is_plain(first) && is_plain(next) && self.merge(&next.body, &first.body);
-        if merges {
+        let is_plain = |case: &Case| case.guard.is_none() && !matches!(case.pattern, Pat::Bind(..));
+        let merges = self.is_eager() && is_plain(first) && is_plain(next) && self.merge(&next.body, &first.body);
+        if merges && matches!(next.pattern, Pat::Any) {
+            first.pattern = Pat::Any;
+        } else if merges {
             let mut alternatives = take(&mut first.pattern).into_alternatives();
             alternatives.extend(take(&mut next.pattern).into_alternatives());
             first.pattern = Pat::Or(alternatives);
@@ -172,7 +174,10 @@ impl Builder<'_> {
 
     /// A jump is none, since `ocamlopt` would no longer see that it is in tail position.
     fn is_operand(&self, expr: &Expr) -> bool {
-        !matches!(expr, Expr::Block(..) | Expr::If(_) | Expr::Match(..) | Expr::Try(..)) && !self.is_jump(expr)
+        match expr {
+            Expr::Block(statements, last) => matches!(statements[..], [Statement::Let(_)]) && self.is_operand(last),
+            _ => !has_branches(expr) && !self.is_jump(expr),
+        }
     }
 
     /// Whether two branches are the same leaf, of which the caller then keeps one.

@@ -317,6 +317,9 @@ fn is_bulky(expr: &Expr) -> bool {
     let is_large = |branch: &Expr| matches!(branch, Expr::Match(..) | Expr::Try(..)) || is_bulky(branch);
     match expr {
         Expr::Block(..) => true,
+        Expr::Apply(_, operands) if ["&&", "||"].iter().any(|operator| expr.as_standard(operator).is_some()) => {
+            is_bulky(&operands[1].1)
+        }
         Expr::If(branch) => is_large(&branch.yes) || is_large(&branch.no),
         Expr::Match(first, cases) | Expr::Try(first, cases) => {
             is_large(first) || cases.iter().any(|case| is_large(&case.body))

@@ -184,7 +184,7 @@ impl<'a> Layout<'a> {
 }
 
 /// Whether it is a few names and literals, nested at most this deep, along one path.
-fn is_short(expr: &Expr, depth: usize) -> bool {
+pub fn is_short(expr: &Expr, depth: usize) -> bool {
     let parts: Vec<&Expr> = match expr {
         Expr::Name(_) | Expr::Literal(_) => return true,
         Expr::Field(inner, ..) | Expr::Keyword(_, inner) => return is_short(inner, depth),

@@ -2,6 +2,7 @@
 
 use pretty::DocAllocator;
 
+use super::control::is_short;
 use super::literals::literal;
 use super::{Doc, Layout, Place};
 use crate::ir::{Const, Label};
@@ -91,7 +92,9 @@ impl<'a> Layout<'a> {
                 self.selected(record) + "." + self.prefix(path) + self.field_name(path, *index)
             }
             Expr::Assign(field, value) => self.assignment(self.bare(field, ARGUMENT), " <-", value),
-            Expr::Keyword(keyword, operand) => self.text(*keyword) + " " + self.expr(operand, ARGUMENT),
+            Expr::Keyword(keyword, operand) => {
+                (self.text(*keyword) + self.hanging(|| self.expr(operand, ARGUMENT))).group()
+            }
             Expr::Typed(inner, annotation) => {
                 self.bracketed("(", self.expr(inner, ELEMENT) + " : " + self.annotation(annotation), ")")
             }
@@ -184,8 +187,9 @@ impl<'a> Layout<'a> {
     }
 
     fn call(&self, callee: &Expr, args: &Args) -> Doc<'a> {
+        let gap = self.gap(args.iter().map(|(_, arg)| arg));
         let arguments =
-            |args: &Args| self.indented(|| self.arena.concat(args.iter().map(|arg| self.line() + self.argument(arg))));
+            |args: &Args| self.indented(|| self.arena.concat(args.iter().map(|arg| gap.clone() + self.argument(arg))));
         let callee = self.selected(callee);
         match args.split_last() {
             // A function at the end opens on the line of the call.
@@ -223,10 +227,13 @@ impl<'a> Layout<'a> {
         self.separated(items.iter().map(|item| self.expr(item, ELEMENT)), ",").group()
     }
 
-    /// Short elements fill their lines; others get one each.
+    /// Short things fill their lines; others get one each.
+    fn gap<'e>(&self, items: impl IntoIterator<Item = &'e Expr>) -> Doc<'a> {
+        if items.into_iter().all(|item| is_short(item, 1)) { self.arena.softline() } else { self.line() }
+    }
+
     fn elements<'e>(&self, open: &'a str, items: impl IntoIterator<Item = &'e Expr> + Copy, close: &'a str) -> Doc<'a> {
-        let are_short = items.into_iter().all(|item| matches!(item, Expr::Name(_) | Expr::Literal(_)));
-        let gap = if are_short { self.arena.softline() } else { self.line() };
+        let gap = self.gap(items);
         let items = items.into_iter().map(|item| self.expr(item, ELEMENT));
         self.bracketed(open, self.arena.intersperse(items, self.text(";") + gap), close)
     }

@@ -4,7 +4,7 @@ use pretty::{Arena, DocAllocator};
 
 use super::{Doc, INDENT, Layout, MOST_INDENTS, Place, WIDTH, render};
 use crate::collections::Set;
-use crate::ir::{ModuleId, Name, Names, Var};
+use crate::ir::{Entity, ModuleId, Name, Names, Var};
 use crate::print::naming::Aliases;
 use crate::print::tree::{Item, ItemKind, Statement};
 
@@ -45,13 +45,18 @@ fn private_vars(items: &[Item], names: &Names) -> Set<Var> {
     let mut private = Set::default();
     // Backwards, with the names that each open module exports later, and so hides by itself.
     let mut modules: Vec<(ModuleId, Set<&Name>)> = vec![(ModuleId::FILE, Set::default())];
+    // Code outside a module may name a member, though it is not exported from the file.
+    let mut members: Set<Entity> = Set::default();
     for item in items.iter().rev() {
         match (&item.kind, modules.last_mut()) {
-            (ItemKind::Leave(module), _) => modules.push((*module, Set::default())),
+            (ItemKind::Leave(module), _) => {
+                members.extend(names[*module].members.iter().map(|(_, entity)| entity));
+                modules.push((*module, Set::default()));
+            }
             (ItemKind::Enter(_), _) => _ = modules.pop(),
             (ItemKind::Code(Statement::Let(group)), Some((module, exported))) if names[*module].hides_helpers => {
                 for var in group.vars() {
-                    if names[var].exported {
+                    if names[var].exported || members.contains(&Entity::Value(var)) {
                         exported.insert(&names[var].name);
                     } else if !exported.contains(&names[var].name) {
                         private.insert(var);
@@ -87,7 +92,7 @@ impl Page<'_> {
             self.open();
         }
         // What is exported from a hidden group comes out again.
-        for &var in vars.iter().filter(|&&var| is_hidden && self.names[var].exported) {
+        for &var in vars.iter().filter(|&&var| is_hidden && !private.contains(&var)) {
             self.hide(false);
             self.paragraph(|layout| {
                 let name = layout.value_name(&layout.names[var].name);

@@ -100,9 +100,7 @@ impl<'a> Layout<'a> {
     fn verbatim(&self, text: &[u8]) -> Doc<'a> {
         let mut lines = text.split(|&byte| byte == b'\n').map(|line| self.text(literals::widened(line)));
         let first = lines.next().unwrap_or_else(|| self.arena.nil());
-        // A line break takes the indentation of what follows it, so something must.
-        let rest = lines.map(|line| (self.hardline() + self.arena.line_().group() + line).nest(isize::MIN / 2));
-        first + self.arena.concat(rest)
+        first + self.arena.concat(lines.map(|line| self.hardline() + line)).nest(isize::MIN / 2)
     }
 
     fn annotation(&self, annotation: &Annotation) -> Doc<'a> {

@@ -3,10 +3,12 @@
 use std::mem::take;
 
 use super::Naming;
-use super::scope::Space;
+use super::scope::{Scope, Space};
 use crate::ir::{Const, DataId, Entity, Name, Type, Var};
 use crate::print::prepare::name_after_type;
-use crate::print::tree::{Annotation, Carried, Case, Expr, Fun, Group, Pat, Path, Piece, Statement, Target};
+use crate::print::tree::{
+    Annotation, Carried, Case, Definition, Expr, Fun, Group, Pat, Path, Piece, Statement, Target,
+};
 
 impl Naming<'_> {
     pub(super) fn expr(&mut self, expr: &mut Expr) {
@@ -120,10 +122,23 @@ impl Naming<'_> {
             Statement::Let(group) if group.recursive => self.recursive(group),
             Statement::Let(group) => {
                 group.definitions.iter_mut().for_each(|definition| self.expr(&mut definition.value));
-                group.definitions.iter_mut().for_each(|definition| self.bind(&mut definition.pattern));
+                for definition in &mut group.definitions {
+                    self.distinguish(definition);
+                    self.bind(&mut definition.pattern);
+                }
             }
             Statement::Do(action) => self.expr(action),
             Statement::Exception(var, _) => self.push(*var, Entity::Exception(*var)),
+        }
+    }
+
+    /// Two made-up functions of one name, one within reach of the other, would confuse a reader.
+    fn distinguish(&mut self, definition: &Definition) {
+        let function = definition.pattern.as_var().filter(|_| matches!(definition.value, Expr::Fun(_)));
+        if let Some(var) = function.filter(|&var| self.names[var].temporary && !self.names[var].exported)
+            && !self.scope.meanings(Space::Value, &self.names[var].name).is_empty()
+        {
+            self.rename(var);
         }
     }
 
@@ -132,7 +147,7 @@ impl Naming<'_> {
         for (definition, &var) in group.definitions.iter_mut().zip(&vars) {
             let namesake = self.scope.meanings(Space::Value, &self.names[var].name).last();
             if let Some(Entity::Value(other)) =
-                namesake.filter(|&entry| super::Scope::is_since(entry, mark)).map(|entry| entry.entity)
+                namesake.filter(|&entry| Scope::is_since(entry, mark)).map(|entry| entry.entity)
             {
                 self.rename(if self.names[var].exported { other } else { var });
             }

@@ -71,6 +71,11 @@ let () = try f (Shape.Line { length = 0 }); f Shape.Dot with Shape.Empty -> prin
 }
 
 #[test]
+fn an_included_member_is_never_hidden() {
+    faithful("module M = struct let[@inline never] g _ = 0 end\ninclude M\nlet () = print_int (g 0)");
+}
+
+#[test]
 fn carried_text_sees_its_own_names_and_no_others() {
     faithful(
         "let scaled n = let succ = Sys.opaque_identity (n * 2) in succ + succ

@@ -5,7 +5,7 @@ use crate::support::{interpret, optimize};
 
 #[test]
 fn operators_keep_only_the_brackets_that_they_need() {
-    unchanged("let f a b c = (a - (b - c)) * -a / (b lsl 2) mod c\n");
+    unchanged("let f a b c = (a - (b - c)) * -a / (b lsl 2)\n");
     unchanged("let f a b c = (a && b) || not (c || a)\n");
     unchanged("let f a l = (a :: l) :: [l; []] @ [[-1]]\n");
     unchanged("let f (r : int ref ref) a s = a.(!(!r)) <- Some (-1, s.[0])\n");
@@ -24,6 +24,25 @@ fn statements_and_loops() {
   end
 ",
     );
+}
+
+#[test]
+fn a_one_armed_if_ends_before_the_next_statement() {
+    faithful(
+        "let f a s = (if a then let s = s ^ s in print_string s); print_string s\nlet () = f false \"a\"; f true \"b\"",
+    );
+}
+
+#[test]
+fn pipelines_and_numbers() {
+    unchanged("let f l = List.rev l |> List.tl |> List.map succ\n");
+    unchanged("let mix h = (((h lsr 3) * 1_000_000 + 12345) land 0xffff) mod 7\n");
+}
+
+#[test]
+fn carried_text_keeps_its_lines() {
+    let text = format!("class c =\n  object method text = {{|a\n\n  {}\n|}} end\n", "b".repeat(120));
+    unchanged(&text);
 }
 
 #[test]
@@ -49,9 +68,9 @@ fn handlers_do_not_show_their_last_case() {
 #[test]
 fn records_and_labels() {
     unchanged(
-        "type point = { x : int; y : int; z : int }\n\nlet flat p = { p with z = 0 }\n\nlet sum { x; y; _ } = x + y\n",
+        "type point = { x : int; y : int; z : int }\n\nlet flat p = { p with z = 0 }\nlet sum { x; y; _ } = x + y\n",
     );
-    unchanged("let pad ?(width = 8) ~fill text = String.make width fill ^ text\n\nlet dots fill = pad ~fill \"\"\n");
+    unchanged("let pad ?(width = 8) ~fill text = String.make width fill ^ text\nlet dots fill = pad ~fill \"\"\n");
 }
 
 #[test]

@@ -50,6 +50,6 @@ let () = print_int (second 1 2 + List.length !seen)",
 
 #[test]
 fn what_ocaml_infers_is_not_annotated() {
-    let source = "let clamp low x = if x < low then low else x + 1\n\nlet largest a b = if a < b then b else a\n";
+    let source = "let clamp low x = if x < low then low else x + 1\nlet largest a b = if a < b then b else a\n";
     assert_eq!(optimize(source, &["--passes=none"]), source);
 }
