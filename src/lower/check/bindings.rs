@@ -64,7 +64,7 @@ impl<'a> Checker<'a> {
 
     /// A definition with abstract types of its own is carried as `let f = (let f ... = ... in f)`.
     fn local_group(&mut self, syntax: &'a ast::Let, span: Span) -> Group<'a> {
-        let ([binding], true) = (&syntax.bindings[..], self.keeps() && self.is_careful) else {
+        let ([binding], true) = (&syntax.bindings[..], self.keeps() && self.attempt.is_careful) else {
             return self.group(syntax, span, true);
         };
         if !is_self_contained(binding) {
@@ -246,7 +246,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(super) fn comment_before(&self, span: Span) -> Option<Text> {
+    fn comment_before(&self, span: Span) -> Option<Text> {
         let comments = self.place.file.comments_before(span.start);
         Some(self.place.file.text(comments.first()?.to(*comments.last()?)))
     }

@@ -74,7 +74,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn doubt_meaning(&mut self, path: &Path) {
-        self.doubt(path.span, &format!("`{path}`, whose type decides its meaning"));
+        self.doubt(path.span, &format!("the definition around the ambiguous name `{path}`"));
     }
 
     pub(super) fn needs_annotations(&mut self, span: Span, what: &str) {

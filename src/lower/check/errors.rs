@@ -60,7 +60,7 @@ impl Checker<'_> {
     /// A fault that leaves no code to run, though our own ignorance may be the cause. Gives a stand-in.
     pub(super) fn reject(&mut self, fault: Diagnostic) -> Expr {
         let span = fault.span;
-        if self.keeps() && self.is_careful {
+        if self.keeps() && self.attempt.is_careful {
             self.complain(fault)
         } else {
             self.error(fault)

@@ -46,6 +46,9 @@ pub struct Census {
     arguments: Map<Name, usize>,
     pub instantiated: Set<ModuleId>,
     pub carried_items: usize,
+    /// A name that a dropped signature used to hide now hides another, or may do so in text.
+    pub drops_too_much: bool,
+    pub drops_too_much_for_text: bool,
     bytes_checked: usize,
     bytes_copied: usize,
 }
@@ -285,7 +288,7 @@ impl<'a> Checker<'a> {
         let file = self.place.file;
         let is_parameter = |name: &Name| anatomy.names().any(|parameter| parameter == name);
         let is_passed_on =
-            |span: Span| file.text(Span { start: span.start.saturating_sub(1), end: span.end + 1 }).starts_with(b"(");
+            |span: Span| &*file.text(Span { start: span.start.saturating_sub(1), end: span.start }) == b"(";
         let escapes =
             |path: &ast::Path| path.modules.is_empty() && is_parameter(&path.name) && !is_passed_on(path.span);
         let captures = |(index, argument): (usize, &Option<&ModuleExpr>)| {

@@ -84,8 +84,7 @@ struct Definition {
 
 struct Checker<'a> {
     options: &'a Options,
-    /// Whether definitions that need their annotations are carried. A lazy program has no way to run text.
-    is_careful: bool,
+    attempt: Attempt,
     names: Names,
     types: Store,
     var_types: VarTable<Ty>,
@@ -120,22 +119,31 @@ struct Checker<'a> {
     has_unstable_modules: bool,
 }
 
+/// Choices that only the end of the file can show to be wrong, in which case it is checked again.
+#[derive(Clone, Copy, PartialEq)]
+struct Attempt {
+    /// Definitions that need their annotations are carried. A lazy program has no way to run text.
+    is_careful: bool,
+    /// Even a module that is opened loses its signature, if nothing is exported.
+    is_bold: bool,
+}
+
 pub fn file(file: &File, options: &Options) -> Result<Unit, Vec<Diagnostic>> {
-    let unit = Checker::new(file, options, true).run()?;
-    if unit.names.semantics == Semantics::Lazy && !unit.carried.is_empty() {
-        return Checker::new(file, options, false).run();
+    let first = Attempt { is_careful: true, is_bold: true };
+    match Checker::new(file, options, first).run()? {
+        (unit, better) if better == first => Ok(unit),
+        (_, better) => Ok(Checker::new(file, options, better).run()?.0),
     }
-    Ok(unit)
 }
 
 impl<'a> Checker<'a> {
-    fn new(file: &'a File, options: &'a Options, is_careful: bool) -> Checker<'a> {
+    fn new(file: &'a File, options: &'a Options, attempt: Attempt) -> Checker<'a> {
         let treatment = if options.purpose == Purpose::Run { Treatment::Dissolve } else { Treatment::Keep };
         // Variables start lazy, since the semantics is known only at the end.
         let (names, mut types) = (Names::new(Semantics::Lazy), Store::new());
         Checker {
             options,
-            is_careful,
+            attempt,
             catalogue: Catalogue::new(&names, &mut types),
             names,
             types,
@@ -162,7 +170,8 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn run(mut self) -> Result<Unit, Vec<Diagnostic>> {
+    /// Also gives the choices that should have been made.
+    fn run(mut self) -> Result<(Unit, Attempt), Vec<Diagnostic>> {
         let file = self.place.file;
         self.open_implicit_modules();
         let members = self.structure(&file.items);
@@ -179,7 +188,11 @@ impl<'a> Checker<'a> {
         let rebuilt = rebuilt.map(|(var, _)| *var).collect();
         self.carried.sort();
         self.carried.dedup();
-        Ok(Unit {
+        let has_text = !self.carried.is_empty();
+        let drops_too_much = self.census.drops_too_much || (has_text && self.census.drops_too_much_for_text);
+        let better =
+            Attempt { is_careful: !has_text || self.names.semantics == Semantics::Eager, is_bold: !drops_too_much };
+        let unit = Unit {
             names: self.names,
             types: self.types,
             var_types: self.var_types,
@@ -189,7 +202,8 @@ impl<'a> Checker<'a> {
             entries: self.entries,
             carried: self.carried,
             has_unstable_modules: self.has_unstable_modules,
-        })
+        };
+        Ok((unit, better))
     }
 
     fn keeps(&self) -> bool {

@@ -82,9 +82,24 @@ impl<'a> Checker<'a> {
     pub(super) fn open_item(&mut self, syntax: &'a ModuleExpr, span: Span, bring: fn(&mut Self, &Members<'a>)) {
         let module = self.module_at_site(&Site { name: "".into(), prefix: String::new(), span }, syntax);
         if matches!(module, Module::Unknown) {
-            self.cannot_run(syntax.span, "a module that it does not have");
+            let name = crate::source::readable(&self.place.file.text(syntax.span));
+            self.cannot_run(syntax.span, &format!("the module `{}`", name.lines().next().unwrap_or_default()));
         }
-        bring(self, &self.members_of(&module));
+        let members = self.members_of(&module);
+        if self.keeps() {
+            self.check_unlisted(&members);
+        }
+        bring(self, &members);
+    }
+
+    /// The printer can get round a value or a constructor that is now hidden, but text cannot.
+    fn check_unlisted(&mut self, members: &Members<'a>) {
+        for (key, _) in &members.unlisted {
+            if self.scope.get(key).is_some() || self.scope.is_open_ended() || super::library::is_standard(key) {
+                self.census.drops_too_much |= key.0 >= Space::Type;
+                self.census.drops_too_much_for_text = true;
+            }
+        }
     }
 
     pub(super) fn module_at_site(&mut self, site: &Site, syntax: &'a ModuleExpr) -> Module<'a> {
@@ -140,8 +155,9 @@ impl<'a> Checker<'a> {
             ModuleExprKind::Constraint(body, signature) => (&**body, Some(&**signature)),
             _ => (syntax, None),
         };
-        let is_droppable =
-            self.options.whole_program && !site.name.is_empty() && self.census().is_only_projected(&site.name);
+        let is_droppable = self.options.whole_program
+            && !site.name.is_empty()
+            && (self.attempt.is_bold || self.census().is_only_projected(&site.name));
         let frame = match &body.kind {
             _ if signature.is_some() && is_droppable => {
                 Frame::new(&site.name, format!("module {} = struct", site.name), "end")

@@ -80,6 +80,8 @@ pub struct Structure<'a> {
 pub struct Members<'a> {
     pub names: OrderedMap<Key, Meaning<'a>>,
     pub extent: Extent,
+    /// What the printed module also has, because its signature was dropped.
+    pub unlisted: Vec<(Key, Meaning<'a>)>,
 }
 
 /// Whether a module has members besides those that we know.
@@ -162,6 +164,13 @@ impl<'a> Scope<'a> {
 impl<'a> Meaning<'a> {
     pub fn plain_value(var: Var, ty: Ty) -> Meaning<'a> {
         Meaning::Value(Value { var, ty, builtin: None })
+    }
+}
+
+impl<'a> Members<'a> {
+    /// All that the printed module has. Of two with one name, the later counts.
+    pub fn printed(&self) -> impl Iterator<Item = (&Key, &Meaning<'a>)> {
+        self.unlisted.iter().map(|(key, meaning)| (key, meaning)).chain(&self.names)
     }
 }
 
@@ -257,6 +266,8 @@ impl<'a> Checker<'a> {
             earlier.values().for_each(|meaning| self.pin(meaning));
         }
         self.members.extent = self.members.extent.max(members.extent);
+        self.census.drops_too_much |= members.unlisted.iter().any(|(key, _)| self.members.names.contains_key(key));
+        self.members.unlisted.extend(members.unlisted.iter().cloned());
         self.members.names.extend(members.names.iter().map(|(key, meaning)| (key.clone(), meaning.clone())));
     }
 

@@ -131,6 +131,10 @@ impl<'a> Checker<'a> {
                 for erased in refinements.iter().filter(|refinement| refinement.erases && refinement.path.len() == 1) {
                     members.names.shift_remove(&(erased.space, erased.path[0].clone()));
                 }
+                if let Fit::Transparent(Module::Structure(actual)) = fit {
+                    let unlisted = actual.members.printed().filter(|(key, _)| !members.names.contains_key(*key));
+                    members.unlisted = unlisted.map(|(key, meaning)| (key.clone(), meaning.clone())).collect();
+                }
                 let identity = match fit {
                     Fit::Transparent(actual) => self.identity_of_module(actual),
                     _ => self.place.instance,
@@ -144,7 +148,7 @@ impl<'a> Checker<'a> {
             ModuleTypeKind::Functor(..) if matches!(fit, Fit::Transparent(Module::Functor(_))) => unseen(),
             ModuleTypeKind::Functor(parameter, result) => self.functor(parameter, FunctorBody::Signature(result)),
             ModuleTypeKind::Alias(path) if fit.actual().is_none() => self.resolve_module(path),
-            ModuleTypeKind::Alias(_) | ModuleTypeKind::Of(_) | ModuleTypeKind::Extension => unseen(),
+            ModuleTypeKind::Alias(_) | ModuleTypeKind::Of { .. } | ModuleTypeKind::Extension => unseen(),
         }
     }
 
@@ -217,13 +221,13 @@ impl<'a> Checker<'a> {
             SpecificationKind::Include(syntax) => {
                 let module = self.specify(syntax, fit, refinements, sealing);
                 sealing.has_failed |= matches!(module, Module::Unknown);
-                self.include(&self.members_of(&module));
+                self.include(&Members { unlisted: Vec::new(), ..self.members_of(&module) });
             }
             SpecificationKind::Classes(idents) | SpecificationKind::ClassTypes(idents) => {
                 self.define_unknown(Space::Type, idents)
             }
             SpecificationKind::Extension => sealing.has_failed = true,
-            SpecificationKind::Attribute(_) => {}
+            SpecificationKind::Attribute { .. } => {}
         }
     }
 

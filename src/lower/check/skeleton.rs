@@ -39,7 +39,7 @@ fn entity(space: Space, meaning: &Meaning) -> Option<Entity> {
 }
 
 pub fn entities(members: &Members) -> Vec<(Name, Entity)> {
-    members.names.iter().filter_map(|((space, name), meaning)| Some((name.clone(), entity(*space, meaning)?))).collect()
+    members.printed().filter_map(|((space, name), meaning)| Some((name.clone(), entity(*space, meaning)?))).collect()
 }
 
 impl<'a> Checker<'a> {
@@ -117,6 +117,7 @@ impl<'a> Checker<'a> {
                 let Some(id) = module.id().filter(|&id| self.pinned.insert(id)) else { return };
                 self.hide_helpers(id);
                 if let Module::Structure(structure) = module {
+                    self.census.drops_too_much |= !structure.members.unlisted.is_empty();
                     structure.members.names.values().for_each(|member| self.pin(member));
                 }
             }
@@ -160,7 +161,7 @@ impl<'a> Checker<'a> {
     /// Makes `members` those of the module `id`, which lets the code around it name them.
     pub(super) fn expose(&mut self, id: ModuleId, members: &Members<'a>) {
         self.names[id].members = entities(members);
-        members.names.values().for_each(|meaning| self.widen(meaning, id, self.place.module));
+        members.printed().for_each(|(_, meaning)| self.widen(meaning, id, self.place.module));
     }
 
     pub(super) fn widen(&mut self, meaning: &Meaning<'a>, from: ModuleId, to: ModuleId) {
@@ -168,7 +169,7 @@ impl<'a> Checker<'a> {
             Meaning::Constructor(id) | Meaning::Field(id, _) => Some(&mut self.names[*id].reach),
             Meaning::Type(definition) => definition.nominal.map(|id| &mut self.names[id].reach),
             Meaning::Module(Module::Structure(structure)) => {
-                structure.members.names.values().for_each(|member| self.widen(member, from, to));
+                structure.members.printed().for_each(|(_, member)| self.widen(member, from, to));
                 structure.id.map(|id| &mut self.names[id].helper_reach)
             }
             _ => meaning.var().and_then(|var| self.names[var].reach.as_mut()),

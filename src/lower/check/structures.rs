@@ -5,7 +5,7 @@ use super::declarations::{Given, is_plain_exception};
 use super::scope::{Extent, Key, Meaning, Members, Space, Value};
 use super::semantics::SEMANTICS_ATTRIBUTE;
 use super::{Checker, Definition, Treatment, library};
-use crate::ir::{Name, Var};
+use crate::ir::{Name, Text, Var};
 use crate::lower::typed::{EntryKind, Expr, Statement};
 use crate::lower::types::{Node, Ty};
 use crate::source::Span;
@@ -20,17 +20,34 @@ pub struct Checkpoint {
 
 impl<'a> Checker<'a> {
     pub(super) fn structure(&mut self, items: &'a [Item]) -> Members<'a> {
-        self.collecting(|this| {
-            for item in items {
-                let first = this.entries.len();
-                this.item(item);
-                this.check_type_size(item.span);
-                if this.keeps() && first < this.entries.len() {
-                    this.entries[first].comment = this.comment_before(item.span);
-                }
+        self.collecting(|this| items.iter().for_each(|item| this.commented_item(item))).1
+    }
+
+    fn commented_item(&mut self, item: &'a Item) {
+        let comment = if self.keeps() { self.detach_comments(item.span) } else { None };
+        let first = self.entries.len();
+        self.item(item);
+        self.check_type_size(item.span);
+        match self.entries.get_mut(first) {
+            Some(entry) => entry.comment = comment,
+            None => comment.into_iter().for_each(|text| self.emit_declaration(text, &Members::default(), None)),
+        }
+    }
+
+    /// Makes items of the comments that a blank line separates from the item at `span`, and gives the rest.
+    fn detach_comments(&mut self, span: Span) -> Option<Text> {
+        let file = self.place.file;
+        let comments = file.comments_before(span.start);
+        let starts = comments.iter().skip(1).map(|comment| comment.start).chain([span.start]);
+        let mut paragraph: Option<Span> = None;
+        for (comment, next) in comments.iter().zip(starts) {
+            paragraph = Some(paragraph.unwrap_or(*comment).to(*comment));
+            let gap = file.text(Span { start: comment.end, end: next });
+            if let Some(whole) = paragraph.take_if(|_| gap.iter().filter(|&&byte| byte == b'\n').count() > 1) {
+                self.emit_declaration(file.text(whole), &Members::default(), None);
             }
-        })
-        .1
+        }
+        paragraph.map(|span| file.text(span))
     }
 
     pub(super) fn checkpoint(&self) -> Checkpoint {
@@ -169,7 +186,7 @@ impl<'a> Checker<'a> {
         if reason.is_none() {
             complaints.into_iter().for_each(|complaint| self.error(complaint));
         }
-        reason.filter(|_| self.keeps() && self.is_careful)
+        reason.filter(|_| self.keeps() && self.attempt.is_careful)
     }
 
     fn external(&mut self, declaration: &'a ast::ValueDeclaration, span: Span) {

@@ -161,8 +161,8 @@ impl Translator<'_> {
                 Op::Lambda(Box::new(Lambda { params, labels, body: self.term(*body) }))
             }
             Kind::Call(callee, args, labels) => {
-                let callee = self.operand(*callee, Mode::Strict, out);
-                Op::Call(Call { callee, args: self.operands(args, Mode::Lazy, out), labels })
+                let args = self.operands(args, Mode::Lazy, out);
+                Op::Call(Call { callee: self.operand(*callee, Mode::Strict, out), args, labels })
             }
             Kind::Block(statements, last) => return self.block(statements.into_iter(), *last, out),
             Kind::If(parts) => {
