@@ -110,7 +110,13 @@ struct Motion<'a> {
 }
 
 impl<'a> Motion<'a> {
-    fn new(graph: &'a Supergraph, expressions: &'a Expressions, available: &'a Facts<Bits>, id: ProcId) -> Motion<'a> {
+    fn new(
+        graph: &'a Supergraph,
+        expressions: &'a Expressions,
+        available: &'a Facts<Bits>,
+        id: ProcId,
+        options: Options,
+    ) -> Motion<'a> {
         let sites = || graph.program[id].points().map(|point| Site { id, point });
         let evaluated: Vec<Bits> = sites().map(|site| expressions.evaluated_at(site)).collect();
         let all: Bits = evaluated.iter().flat_map(Bits::iter).collect();
