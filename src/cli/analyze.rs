@@ -17,13 +17,12 @@ use crate::source::near_miss;
 pub struct Analysis {
     pub name: &'static str,
     pub summary: &'static str,
-    run: fn(&Program, &Job) -> Findings,
+    run: fn(&Program, &Job, FindingsFormat) -> Findings,
 }
 
 struct Findings {
-    text: String,
-    json: String,
-    dot: Option<String>,
+    /// None if they have no such format.
+    written: Option<String>,
     /// Where the analysis gave up precision.
     notes: Vec<String>,
 }
@@ -42,7 +41,7 @@ pub fn command(arguments: &Analyze, console: Console) -> Status {
         Stage::Functions(program) => {
             let analysis =
                 ANALYSES.iter().find(|analysis| analysis.name == name).ok_or_else(|| unknown(name, ".imp"))?;
-            (analysis.run)(&program, &job)
+            (analysis.run)(&program, &job, arguments.format)
         }
         Stage::Procedures(program) => {
             let analysis = procedures::analysis_named(name).ok_or_else(|| unknown(name, ".ml"))?;
@@ -50,17 +49,17 @@ pub fn command(arguments: &Analyze, console: Console) -> Status {
             if arguments.stats {
                 console.counts(&found.stats());
             }
-            Findings { text: found.text(), json: found.json(), dot: Some(found.dot()), notes: Vec::new() }
+            let written = match arguments.format {
+                FindingsFormat::Text => found.text(),
+                FindingsFormat::Json => found.json(),
+                FindingsFormat::Dot => found.dot(),
+            };
+            Findings { written: Some(written), notes: Vec::new() }
         }
     };
     findings.notes.iter().for_each(|note| console.message("note", note));
-    let text = match arguments.format {
-        FindingsFormat::Text => findings.text,
-        FindingsFormat::Json => findings.json,
-        FindingsFormat::Dot => findings
-            .dot
-            .ok_or_else(|| Failure::Usage(format!("`{name}` has no graph; use `--format=text` or `json`")))?,
-    };
+    let no_graph = || Failure::Usage(format!("`{name}` has no graph; use `--format=text` or `json`"));
+    let text = findings.written.ok_or_else(no_graph)?;
     let ending = if text.is_empty() || text.ends_with('\n') { "" } else { "\n" };
     files::write(arguments.output.as_deref(), (text + ending).as_bytes()).map(|()| 0)
 }
@@ -77,26 +76,31 @@ fn unknown(name: &str, other_language: &str) -> Failure {
     })
 }
 
-fn json(findings: &impl Serialize) -> String {
-    serde_json::to_string(findings).expect("findings are plain data")
+fn text_or_json<T: Serialize>(findings: &T, text: fn(&T) -> String, format: FindingsFormat) -> Option<String> {
+    match format {
+        FindingsFormat::Text => Some(text(findings)),
+        FindingsFormat::Json => Some(serde_json::to_string(findings).expect("findings are plain data")),
+        FindingsFormat::Dot => None,
+    }
 }
 
-fn find_strictness(program: &Program, job: &Job) -> Findings {
+fn find_strictness(program: &Program, job: &Job, format: FindingsFormat) -> Findings {
     let report = strictness::Report::of(program, &job.source);
-    Findings { text: report.text(), json: json(&report), dot: None, notes: Vec::new() }
+    Findings { written: text_or_json(&report, strictness::Report::text, format), notes: Vec::new() }
 }
 
-fn find_values(program: &Program, job: &Job) -> Findings {
+fn find_values(program: &Program, job: &Job, format: FindingsFormat) -> Findings {
     let grammar = values::Grammar::of(program, &job.source, job.methods.sensitivity);
-    Findings { text: grammar.to_string(), json: json(&grammar), dot: None, notes: grammar.widened }
+    Findings { written: text_or_json(&grammar, ToString::to_string, format), notes: grammar.widened }
 }
 
-fn find_effects(program: &Program, job: &Job) -> Findings {
+fn find_effects(program: &Program, job: &Job, format: FindingsFormat) -> Findings {
     let report = effects::Report::of(program, &job.source, job.methods.sensitivity);
-    Findings { text: report.to_string(), json: json(&report), dot: None, notes: report.widened }
+    Findings { written: text_or_json(&report, ToString::to_string, format), notes: report.widened }
 }
 
-fn find_calls(program: &Program, job: &Job) -> Findings {
+fn find_calls(program: &Program, job: &Job, format: FindingsFormat) -> Findings {
     let graph = values::CallGraph::of(program, &job.source, job.methods.sensitivity);
-    Findings { text: graph.to_string(), json: json(&graph), dot: Some(graph.dot()), notes: graph.widened }
+    let written = text_or_json(&graph, ToString::to_string, format).unwrap_or_else(|| graph.dot());
+    Findings { written: Some(written), notes: graph.widened }
 }

@@ -12,14 +12,16 @@ mod report;
 mod run;
 
 use std::io;
+use std::path::Path;
 use std::process::ExitCode;
 
+use clap::error::ContextKind;
 use clap::{CommandFactory, Parser};
 
 use self::arguments::{Arguments, Command, FindingsFormat, Format};
 use self::console::Console;
 use crate::pipeline::with_deep_stack;
-use crate::source::{Diagnostic, Source};
+use crate::source::{Diagnostic, Source, near_miss};
 
 const REJECTED: u8 = 1;
 const WRONG_USAGE: u8 = 2;
@@ -39,7 +41,10 @@ type Status = Result<u8, Failure>;
 
 /// Does what the process's arguments ask.
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = match parse_arguments() {
+        Ok(arguments) => arguments,
+        Err(advice) => return explain(Failure::Usage(advice), Console::new(Format::Text)).into(),
+    };
     let console = Console::new(match &arguments.command {
         None => arguments.optimize.showing.format,
         Some(Command::Run(run)) => run.showing.format,
@@ -47,6 +52,22 @@ pub fn main() -> ExitCode {
         Some(_) => Format::Text,
     });
     with_deep_stack(|| dispatch(&arguments, console).unwrap_or_else(|failure| explain(failure, console))).into()
+}
+
+/// Since the first word may be a file or a command, clap cannot tell what a slip there was meant to be.
+fn parse_arguments() -> Result<Arguments, String> {
+    let first = std::env::args_os().nth(1).unwrap_or_default();
+    let (word, grammar) = (first.to_string_lossy(), Arguments::command());
+    if word.chars().all(char::is_alphabetic)
+        && !Path::new(&first).exists()
+        && let Some(meant) = near_miss(&word, grammar.get_subcommands().map(clap::Command::get_name))
+    {
+        return Err(format!("there is no command or file `{word}`; did you mean `{meant}`?"));
+    }
+    Arguments::try_parse().map_err(|error| match error.get(ContextKind::InvalidSubcommand) {
+        Some(extra) => format!("unexpected `{extra}`: fopt takes one file, and a command must come first"),
+        None => error.exit(),
+    })
 }
 
 fn dispatch(arguments: &Arguments, console: Console) -> Status {

@@ -15,9 +15,9 @@ pub use plan::{Passes, UnknownPass};
 pub use running::{Ending, Finished, OUT_OF_FUEL};
 pub use stack::with_deep_stack;
 
-use crate::ir::{self, Op, Prim, Program};
+use crate::ir::{self, Program};
 use crate::lower::{self, Purpose};
-use crate::passes::PassContext;
+use crate::passes::{self, PassContext};
 use crate::procedures::{self, Procedures};
 use crate::record::{Recorder, Rule};
 use crate::source::{Diagnostic, Source};
@@ -164,7 +164,9 @@ impl Job {
     /// The result's text, in the form that the options ask for.
     pub fn emit(&self, stage: Stage) -> Vec<u8> {
         match stage {
-            Stage::Functions(program) if self.options.emit == Emit::Ocaml && is_lazy(&program) => {
+            Stage::Functions(program)
+                if self.options.emit == Emit::Ocaml && program.names.semantics == ir::Semantics::Lazy =>
+            {
                 print::program(&lazy_ocaml::translate(program))
             }
             stage => stage.text(),
@@ -173,24 +175,10 @@ impl Job {
 
     /// Whether the user asked for `strict` by name, for a program in which nothing is ever suspended.
     pub fn asks_for_strict_in_vain(&self, read: &Stage) -> bool {
-        let is_eager = match read {
+        let has_nothing_to_do = || match read {
             Stage::Procedures(_) => true,
-            Stage::Functions(program) => !is_lazy(program) && !uses_lazy(program),
+            Stage::Functions(program) => passes::strict_has_nothing_to_do(program),
         };
-        self.options.passes.names("strict") && is_eager
+        self.options.passes.names("strict") && has_nothing_to_do()
     }
-}
-
-fn is_lazy(program: &Program) -> bool {
-    program.names.semantics == ir::Semantics::Lazy
-}
-
-fn uses_lazy(program: &Program) -> bool {
-    let mut found = false;
-    for item in &program.items {
-        item.for_each_term(|term| {
-            term.walk(&mut |term| found |= matches!(term.op, Op::Lazy(_) | Op::Prim(Prim::Force, ..)));
-        });
-    }
-    found
 }

@@ -2,6 +2,10 @@
 
 use super::history::{Cost, History};
 use super::html::{each, grouped, prose};
+use crate::pipeline::TRANSLATE;
+
+const TWO_INTERPRETERS: &str =
+    "<p class=quiet>From the translation on, another interpreter counts, in finer steps.</p>";
 
 pub fn chart(history: &History) -> String {
     let costs: Vec<Cost> = history.versions().filter_map(|(_, version)| version.cost.as_ref().ok().copied()).collect();
@@ -23,9 +27,12 @@ pub fn chart(history: &History) -> String {
     });
     let legend =
         each(["blocks", "closures", "thunks"], |kind| format!("<span class=key><i class={kind}></i>{kind}</span>"));
+    let is_translated = history.steps.iter().any(|step| step.name == TRANSLATE);
+    let caveat = if is_translated { TWO_INTERPRETERS } else { "" };
     format!(
-        "<table class=chart><thead><tr><th>After<th colspan=2>Interpreter steps<th colspan=2>Allocations {legend}</thead>
-{rows}</table>"
+        "<table class=chart><thead><tr><th>After<th colspan=2>Interpreter steps
+<th colspan=2>Allocations {legend}</thead>
+{rows}</table>{caveat}"
     )
 }
 

@@ -30,7 +30,7 @@ impl<'a> Explanation<'a> {
     pub fn text(&self, colour: bool) -> String {
         let diagnostic = |remark: &&Remark| {
             Diagnostic::new(Severity::Remark(heading(remark.outcome)), remark.span, &remark.message)
-                .label(remark.span, format!("{}: {}", remark.pass, remark.rule.0))
+                .label(remark.span, origin(remark))
         };
         render(self.source, &Vec::from_iter(self.remarks.iter().map(diagnostic)), colour) + &self.summary()
     }
@@ -66,6 +66,11 @@ pub fn heading(outcome: Outcome) -> &'static str {
         Outcome::Made => "made",
         Outcome::Noted => "note",
     }
+}
+
+/// The pass, and the rule if it has another name.
+pub fn origin(remark: &Remark) -> String {
+    if remark.pass == remark.rule.0 { remark.pass.into() } else { format!("{}: {}", remark.pass, remark.rule.0) }
 }
 
 /// A message for an editor. Lines and columns count from 1, and the end is the first character after the span.

@@ -37,13 +37,18 @@ pub fn draw(dot: &str) -> Option<String> {
             element.shape = ShapeKind::Box(label);
         }
     }
-    let mut canvas = Canvas { markup: String::new(), low: Point::splat(f64::MAX), high: Point::splat(f64::MIN) };
+    let mut canvas = Canvas {
+        arrows: String::new(),
+        markup: String::new(),
+        low: Point::splat(f64::MAX),
+        high: Point::splat(f64::MIN),
+    };
     graph.do_it(false, false, false, &mut canvas);
     let (Point { x, y }, size) = (canvas.low, canvas.high.sub(canvas.low));
     let (width, height) = (size.x, size.y);
     Some(format!(
-        "<svg class=graph width={width:.0} viewBox=\"{x:.0} {y:.0} {width:.0} {height:.0}\">{}</svg>",
-        canvas.markup
+        "<svg class=graph width={width:.0} viewBox=\"{x:.0} {y:.0} {width:.0} {height:.0}\">{}{}</svg>",
+        canvas.arrows, canvas.markup
     ))
 }
 
@@ -66,6 +71,8 @@ fn size_of(label: &str) -> Point {
 }
 
 struct Canvas {
+    /// Kept apart, to pass behind the boxes.
+    arrows: String,
     markup: String,
     /// The corners of all that is drawn.
     low: Point,
@@ -128,7 +135,7 @@ impl RenderBackend for Canvas {
             each([("start", heads.0), ("end", heads.1)].iter().filter(|(_, is_there)| *is_there), |(end, _)| {
                 format!(" marker-{end}=\"url(#arrowhead)\"")
             });
-        self.markup += &format!("<path d=\"{curve}{}\"{markers}/>", each(rest, |next| format!("S{}", pair(next))));
+        self.arrows += &format!("<path d=\"{curve}{}\"{markers}/>", each(rest, |next| format!("S{}", pair(next))));
         self.draw_text(start.add(second.1).scale(0.5), text, look);
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::chart::chart;
 use super::code::Listing;
-use super::explanation::{Explanation, heading};
+use super::explanation::{Explanation, heading, origin};
 use super::facts::facts;
 use super::history::{Cost, History, Trial};
 use super::html::{each, escape, grouped, line_link, prose, tab};
@@ -46,33 +46,41 @@ pub fn page(job: &Job, trial: &Trial) -> Result<String, Rejection> {
 <footer>Made by fopt {} with <code>--passes={}</code></footer>
 </html>
 "#,
-        tiles(&input, &history, &explanation),
+        tiles(job.language(), &input, &history, &explanation),
         env!("CARGO_PKG_VERSION"),
         job.options.passes,
     ))
 }
 
 /// The headline figures.
-fn tiles(input: &Listing, history: &History, explanation: &Explanation) -> String {
+fn tiles(language: Language, input: &Listing, history: &History, explanation: &Explanation) -> String {
     let tile = |title: &str, figure: String, detail: String| {
         format!("<div class=tile><span>{title}</span><b>{figure}</b><span>{detail}</span></div>")
     };
+    let since = if language == Language::Procedures { " since the translation" } else { "" };
     let change = |title: &str, before: u64, after: u64| {
-        let figure = match (before, after) {
-            _ if before == after => "unchanged".into(),
-            (0, _) => format!("+{}", grouped(after)),
-            _ => format!("{:+.1}%", 100.0 * (after as f64 / before as f64 - 1.0)).replace('-', "−"),
-        };
-        tile(title, figure, format!("{} → {}", grouped(before), grouped(after)))
+        tile(title, percentage(before, after), format!("{} → {}{since}", grouped(before), grouped(after)))
     };
-    let [_, result] = history.ends();
     let measured = |[before, after]: [Cost; 2]| {
         change("Steps", before.steps, after.steps) + &change("Allocations", before.allocations(), after.allocations())
     };
+    let [lines_before, lines_after] = [input, &history.ends()[1].listing].map(|listing| grouped(listing.len() as u64));
     let refused = format!("{} refused", explanation.count(Outcome::Refused));
     history.comparable_costs().map(measured).unwrap_or_default()
-        + &change("Lines", input.len() as u64, result.listing.len() as u64)
         + &tile("Rewrites", grouped(history.recorder.total()), refused)
+        + &tile("Lines", lines_after, format!("from {lines_before}"))
+}
+
+/// Rounded towards no change, so that only a fall to nothing is −100%.
+fn percentage(before: u64, after: u64) -> String {
+    if before == after {
+        return "unchanged".into();
+    }
+    let sign = if after < before { '−' } else { '+' };
+    match (before.abs_diff(after) * 1000).checked_div(before) {
+        Some(tenths) => format!("{sign}{}.{}%", grouped(tenths / 10), tenths % 10),
+        None => format!("{sign}{}", grouped(after)),
+    }
 }
 
 fn side_by_side(source: &Source, input: &Listing, history: &History, explanation: &Explanation) -> String {
@@ -97,9 +105,10 @@ fn side_by_side(source: &Source, input: &Listing, history: &History, explanation
 fn remarks(source: &Source, explanation: &Explanation) -> String {
     let row = |(index, remark): (usize, &&Remark)| {
         let (outcome, line) = (heading(remark.outcome), line_link(source.line_column(remark.span.start).0));
-        let (message, pass, rule) = (prose(&remark.message), remark.pass, remark.rule.0);
+        let (message, origin) = (prose(&remark.message), origin(remark));
         format!(
-            "<tr id=R{index}><td>{line}<td><span class=\"badge {outcome}\">{outcome}</span><td class=wide>{message}<td class=quiet>{pass}: {rule}\n"
+            "<tr id=R{index}><td>{line}<td><span class=\"badge {outcome}\">{outcome}</span>\
+             <td class=wide>{message}<td class=quiet>{origin}\n"
         )
     };
     let table = match each(explanation.remarks.iter().enumerate(), row) {

@@ -4,7 +4,10 @@ use super::ast::{Literal, Name};
 use crate::source::Span;
 
 macro_rules! kinds {
-    (fixed { $($fixed:ident $spelling:literal)* } classes { $($(#[$doc:meta])* $class:ident $description:literal)* }) => {
+    (
+        fixed { $($fixed:ident $spelling:literal)* }
+        classes { $($(#[$doc:meta])* $class:ident $description:literal)* }
+    ) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Kind {
             $($fixed,)*

@@ -56,7 +56,7 @@ pub enum ExprKind {
     /// `(module M : S)`
     Pack(Box<ModuleExpr>, Option<Box<Type>>),
     /// `e#name`
-    Send(Box<Expr>, Name),
+    Send,
     /// `object ... end`, `new c`, `{< ... >}` or `variable <- e`.
     Object,
     /// `[%name ...]`, or a keyword with `%name` after it.
@@ -121,8 +121,6 @@ pub enum ParameterKind {
 pub struct Argument {
     pub label: Label,
     pub value: Expr,
-    /// With the label.
-    pub span: Span,
 }
 
 #[derive(Clone, Debug)]

@@ -90,7 +90,7 @@ pub enum ModuleTypeKind {
     Functor(Box<FunctorParameter>, Box<ModuleType>),
     With(Box<ModuleType>, Vec<With>),
     /// `module type of M`
-    Of(Box<ModuleExpr>),
+    Of,
     /// The type of `M` in `module M = Other`.
     Alias(Path),
     Extension,
@@ -108,7 +108,6 @@ pub enum With {
 #[derive(Clone, Debug)]
 pub struct Specification {
     pub kind: SpecificationKind,
-    pub span: Span,
 }
 
 #[derive(Clone, Debug)]
@@ -126,6 +125,6 @@ pub enum SpecificationKind {
     Include(ModuleType),
     Classes(Vec<Ident>),
     ClassTypes(Vec<Ident>),
-    Attribute(Attribute),
+    Attribute,
     Extension,
 }

@@ -1,6 +1,6 @@
 //! The surface tree. It has the shape of the OCaml compiler's own, with less detail where code is only ever carried.
 //!
-//! Every node has its span, so any piece can be printed again as written. As in the compiler, the span
+//! Code has its span, so any piece of it can be printed again as written. As in the compiler, the span
 //! of an expression or a pattern includes the brackets around it: `Match_failure` reports that position.
 
 mod expr;

@@ -2,7 +2,7 @@
 
 use super::attributes::{Decoration, attributes, decoration, extension_mark, item_attributes, keyword};
 use super::declarations::constructor;
-use super::expressions::{Annotation, decorate, expression};
+use super::expressions::{Annotation, decorate, expression, variable};
 use super::kit::*;
 use super::modules::{module_binding, module_expr};
 use super::names::lower;
@@ -62,8 +62,9 @@ rules! {
     marked_sequence: (Decoration, Scope) = extension_mark().map(|_| (Decoration::default(), Scope::Extension));
 
     operator_binding: OperatorBinding = ident(&[LetOperator, AndOperator]).then(binding()).map(|(operator, binding)| {
-        let span = binding.pattern.span;
-        OperatorBinding { operator, pattern: constrain((binding.pattern, binding.annotation), span), value: binding.value }
+        let Binding { pattern, annotation, value, .. } = binding;
+        let span = pattern.span;
+        OperatorBinding { operator, pattern: constrain((pattern, annotation), span), value }
     });
 
     /// The attributes after `let` go to the first binding.
@@ -91,12 +92,13 @@ rules! {
         .node(|(binding, attributes), span| Binding { attributes, span, ..binding });
 
     /// `let* x in` is `let* x = x in`.
-    punned_binding: Binding = ahead!([Lower, In | And | AndOperator | Let | SemiSemi | EndOfFile]).ignore_then(lower()).map(|name| {
-        let value = Expr::new(ExprKind::Var(name.clone().into()), name.span);
-        Binding { span: name.span, pattern: variable_pattern(name), annotation: None, value, attributes: Vec::new() }
-    });
+    punned_binding: Binding =
+        ahead!([Lower, In | And | AndOperator | Let | SemiSemi | EndOfFile]).ignore_then(lower()).map(|name| {
+            let (span, value) = (name.span, variable(name.clone()));
+            Binding { pattern: variable_pattern(name), annotation: None, value, attributes: Vec::new(), span }
+        });
 
-    full_binding: Binding = group((defined(), parameter().many(), binding_annotation(), after(Equal, sequence().nested())))
+    full_binding: Binding = group((defined(), parameter().many(), binding_annotation(), right_side()))
         .map_with(|(pattern, parameters, annotation, body), matched| {
             if !parameters.is_empty() && !matches!(pattern.kind, PatternKind::Var(_)) {
                 let mistake = Diagnostic::error(pattern.span, "only a name can take parameters");
@@ -104,6 +106,8 @@ rules! {
             }
             define(pattern, parameters, annotation, body, span_of(matched))
         });
+
+    right_side: Expr = after(Equal, sequence().nested());
 
     defined: Pattern = choice((
         ahead!([Lower, Upper | LParen | Lower | Underscore]).ignore_then(lower()).map(variable_pattern),
@@ -154,7 +158,7 @@ rules! {
         .then(after(Colon, type_expr()).or_not())
         .node(|((name, pattern), annotation), span| (name, constrain((pattern, annotation), span)));
 
-    default_value: Option<Box<Expr>> = after(Equal, sequence().nested().map(Box::new)).or_not();
+    default_value: Option<Box<Expr>> = right_side().map(Box::new).or_not();
 }
 
 fn may_loop(input: &mut Input<'_, '_>) -> Result<(), EmptyErr> {

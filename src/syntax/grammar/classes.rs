@@ -22,12 +22,13 @@ rules! {
     pub class_descriptions: Vec<Ident> = decoration().ignore_then(joined(class_description()));
     pub class_types: Vec<Ident> = keyword(Type).ignore_then(joined(class_type_definition()));
 
-    class_name: Ident = flag(Virtual).then(type_parameter().list(Comma).between(LBracket, RBracket).or_not()).ignore_then(lower());
+    class_name: Ident =
+        flag(Virtual).then(type_parameter().list(Comma).between(LBracket, RBracket).or_not()).ignore_then(lower());
     class_description: Ident = class_name().then_ignore(after(Colon, class_type()));
     class_type_definition: Ident = class_name().then_ignore(after(Equal, class_type()));
 
-    class_definition: Ident =
-        class_name().then_ignore(all!(parameter().many(), after(Colon, class_type()).or_not(), after(Equal, class_expr())));
+    class_definition: Ident = class_name()
+        .then_ignore(all!(parameter().many(), after(Colon, class_type()).or_not(), after(Equal, class_expr())));
 
     class_expr: () = choice((
         all!(keyword(Fun), parameter().some(), after(Arrow, class_expr())),
@@ -45,7 +46,8 @@ rules! {
         all!(type_arguments().or_not(), field_path()),
     ));
 
-    local_open: () = all!(ahead!([Let, Open]), after(Let, token(Open)), flag(Bang), attributes(), module_path(), token(In));
+    local_open: () =
+        all!(ahead!([Let, Open]), after(Let, token(Open)), flag(Bang), attributes(), module_path(), token(In));
     type_arguments: () = type_expr().list(Comma).between(LBracket, RBracket).ignored();
 
     /// What follows `object`.

@@ -40,7 +40,9 @@ enum Continuation {
 rules! {
     pub type_item: TypeItem = group((keyword(Kind::Type), flag(Nonrec), type_head(), continuation())).map(
         |(decoration, nonrec, head, continuation)| match continuation {
-            Continuation::Constructors(constructors) => TypeItem::Extension(TypeExtension { path: head.1, constructors }),
+            Continuation::Constructors(constructors) => {
+                TypeItem::Extension(TypeExtension { path: head.1, constructors })
+            }
             Continuation::Definitions(first, rest) => {
                 let item = if first.is_local { TypeItem::Local } else { TypeItem::Group };
                 let declarations = prepend((declare(decoration.attributes, head, first), rest));
@@ -119,7 +121,9 @@ rules! {
 
     pub constructor: Constructor =
         group((constructor_name(), constructor_type(), after(Equal, constructor_path()).or_not(), attributes()))
-            .node(|(name, (arguments, result), rebinds, _), span| Constructor { name, arguments, result, rebinds, span });
+            .node(|(name, (arguments, result), rebinds, _), span| {
+                Constructor { name, arguments, result, rebinds, span }
+            });
 
     constructor_type: (Arguments, Option<Type>) = choice((
         after(Of, arguments()).map(|arguments| (arguments, None)),

@@ -25,7 +25,9 @@ rules! {
     pub expression: Expr = operand()
         .pratt((
             binary(right(1), &[Assign]),
-            infix(left(2), infix_token(&[Comma]), |first, _, last, matched| Expr::new(tuple(first, last), span_of(matched))),
+            infix(left(2), infix_token(&[Comma]), |first, _, last, matched| {
+                Expr::new(tuple(first, last), span_of(matched))
+            }),
             binary(right(3), &[Disjunction]),
             binary(right(4), &[Conjunction, Ampersand]),
             binary(left(5), &[Comparison, Equal, Less, Greater]),
@@ -77,8 +79,11 @@ rules! {
 
     refutation: Expr = token(Dot).map(|span| Expr::new(ExprKind::Unreachable, span));
 
-    function: Expr =
-        choice((keyword(Function).then(cases().map(ExprKind::Function)), keyword(Fun).then(abstraction()))).node(decorate);
+    function: Expr = choice((
+        keyword(Function).then(cases().map(ExprKind::Function)),
+        keyword(Fun).then(abstraction()),
+    ))
+    .node(decorate);
 
     abstraction: ExprKind = group((parameter().some(), after(Colon, applied_type()).or_not(), after(Arrow, sequence())))
         .map(|(parameters, result, body)| ExprKind::Fun(Box::new(ast::Function { parameters, result, body })));
@@ -96,7 +101,9 @@ rules! {
         sequence(),
         sequence().between(Do, Done),
     ))
-    .map(|(index, first, downwards, last, body)| ExprKind::For(Box::new(ast::For { index, first, last, downwards, body })));
+    .map(|(index, first, downwards, last, body)| {
+        ExprKind::For(Box::new(ast::For { index, first, last, downwards, body }))
+    });
 
     keyword_application: Expr = choice((
         keyword(Assert).then(simple_expression().map(Box::new).map(ExprKind::Assert)),
@@ -134,7 +141,7 @@ rules! {
         after(Tilde, pun()).map(|(name, value)| (Label::Named(name.name), value)),
         after(Question, pun()).map(|(name, value)| (Label::Optional(name.name), value)),
     ))
-    .node(|(label, value), span| Argument { label, value, span });
+    .map(|(label, value)| Argument { label, value });
 
     pun: (Ident, Expr) = choice((
         lower().then(annotation()).between(LParen, RParen)
@@ -172,7 +179,7 @@ pub fn variable(name: Ident) -> Expr {
 }
 
 fn unlabelled(value: Expr) -> Argument {
-    Argument { label: Label::None, span: value.span, value }
+    Argument { label: Label::None, value }
 }
 
 pub fn decorate((decoration, kind): (Decoration, ExprKind), span: Span) -> Expr {

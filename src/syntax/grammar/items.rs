@@ -102,7 +102,7 @@ rules! {
     }))
     .map_with(|kind, matched| {
         let kind = if is_extension(matched.slice()) { SpecificationKind::Extension } else { kind };
-        Specification { kind, span: span_of(matched) }
+        Specification { kind }
     });
 
     types_specification: SpecificationKind = type_item().map(|item| match item {
@@ -111,8 +111,8 @@ rules! {
         TypeItem::Extension(extension) => SpecificationKind::TypeExtension(extension),
     });
 
-    module_type_specification: SpecificationKind =
-        module_type_definition().map(|(name, is_local, value)| local_if(is_local, SpecificationKind::ModuleType(name, value)));
+    module_type_specification: SpecificationKind = module_type_definition()
+        .map(|(name, is_local, value)| local_if(is_local, SpecificationKind::ModuleType(name, value)));
 
     module_specification: SpecificationKind = keyword(Module).ignore_then(choice((
         after(Rec, joined(module_declaration())).map(SpecificationKind::RecursiveModules),
@@ -140,7 +140,7 @@ rules! {
             class_types().map(SpecificationKind::ClassTypes),
             class_descriptions().map(SpecificationKind::Classes),
         ))),
-        floating_attribute().map(SpecificationKind::Attribute),
+        floating_attribute().map(|_| SpecificationKind::Attribute),
         item_extension().map(|()| SpecificationKind::Extension),
     ));
 }

@@ -16,7 +16,7 @@ pub type Input<'a, 'parse> = InputRef<'a, 'parse, &'a [Kind], Extra<'a>>;
 /// What a parser has just matched.
 pub type Matched<'a, 'parse> = MapExtra<'a, 'parse, &'a [Kind], Extra<'a>>;
 
-/// A named rule is a function pointer. So rules refer to each other freely, cost nothing to build, and have small types.
+/// A function pointer, so that rules refer to each other freely, cost nothing to build, and have small types.
 pub type Rule<'a, T> = Custom<fn(&mut Input<'a, '_>) -> Result<T, EmptyErr>, &'a [Kind], T, Extra<'a>>;
 
 /// Defines each `name: Output = parser;` as a function that gives a `Rule`.

@@ -16,15 +16,18 @@ use crate::syntax::token::Kind::*;
 type Parameters = Vec<(FunctorParameter, Span)>;
 
 rules! {
-    pub module_expr: ModuleExpr = choice((
-        functor_head().then(module_expr()).node(|(parameters, body), span| ModuleExpr { span, ..functor(parameters, body) }),
-        simple_module().node(module).foldl_with(module_suffix().link().repeated(), |applied, suffix, matched| match suffix {
+    pub module_expr: ModuleExpr = choice((functor_expr(), module_application())).called("a module").nested();
+
+    functor_expr: ModuleExpr =
+        functor_head().then(module_expr()).node(|(all, body), span| ModuleExpr { span, ..functor(all, body) });
+
+    module_application: ModuleExpr = simple_module().node(module).foldl_with(
+        module_suffix().link().repeated(),
+        |applied, suffix, matched| match suffix {
             Some(argument) => module(ModuleExprKind::Apply(Box::new(applied), argument), span_of(matched)),
             None => applied,
-        }),
-    ))
-    .called("a module")
-    .nested();
+        },
+    );
 
     /// An argument, which may be `()`, or else an attribute.
     module_suffix: Option<Option<Box<ModuleExpr>>> = choice((
@@ -44,7 +47,7 @@ rules! {
 
     bracketed_module: ModuleExprKind = choice((
         unpack(),
-        module_expr().then(after(Colon, module_type()).or_not()).map(|(inner, signature)| constrain(inner, signature).kind),
+        module_expr().then(after(Colon, module_type()).or_not()).map(|(inner, ty)| constrain(inner, ty).kind),
     ))
     .between(LParen, RParen);
 
@@ -63,7 +66,8 @@ rules! {
         .or_not()
         .between(LParen, RParen)
         .link()
-        .node(|named, span| (named.map_or(FunctorParameter::Unit, |(name, ty)| FunctorParameter::Named(name, ty)), span));
+        .map(|named| named.map_or(FunctorParameter::Unit, |(name, ty)| FunctorParameter::Named(name, ty)))
+        .node(|parameter, span| (parameter, span));
 
     /// `F (X : S) : T = body`
     pub module_binding: ModuleBinding = group((
@@ -73,12 +77,13 @@ rules! {
         after(Equal, module_expr()),
     ))
     .nested()
-    .map(|(name, parameters, signature, body)| ModuleBinding { name, value: functor(parameters, constrain(body, signature)) });
+    .map(|(name, parameters, ty, body)| ModuleBinding { name, value: functor(parameters, constrain(body, ty)) });
 
     /// `F (X : S) : T`
-    pub module_declaration: (Ident, ModuleType) = group((module_name(), functor_parameter().many(), after(Colon, module_type())))
-        .nested()
-        .map(|(name, parameters, result)| (name, functor_type(parameters, result)));
+    pub module_declaration: (Ident, ModuleType) =
+        group((module_name(), functor_parameter().many(), after(Colon, module_type())))
+            .nested()
+            .map(|(name, parameters, result)| (name, functor_type(parameters, result)));
 
     pub module_type: ModuleType = choice((
         choice((functor_head(), bare_functor_head()))
@@ -109,8 +114,7 @@ rules! {
 
     simple_module_type: ModuleTypeKind = choice((
         attributes().ignore_then(signature()).between(Sig, End).map(ModuleTypeKind::Signature),
-        group((token(Module), token(Type), token(Of), attributes()))
-            .ignore_then(module_expr().map(Box::new).map(ModuleTypeKind::Of)),
+        group((token(Module), token(Type), token(Of), attributes(), module_expr())).map(|_| ModuleTypeKind::Of),
         module_type().between(LParen, RParen).map(|inner| inner.kind),
         extension().map(|()| ModuleTypeKind::Extension),
         extended_path().map(ModuleTypeKind::Path),

@@ -7,13 +7,13 @@ use super::kit::*;
 use super::modules::module_expr;
 use super::names::*;
 use super::types::package_type;
-use crate::syntax::ast::{Expr, ExprKind, Ident, Index, IndexKind, ModuleExpr, ModuleExprKind, Name, Path};
+use crate::syntax::ast::{Expr, ExprKind, Ident, Index, IndexKind, ModuleExpr, ModuleExprKind, Path};
 use crate::syntax::token::{Kind, Kind::*};
 
 enum Suffix {
     Field(Path),
     Index(IndexKind, Expr),
-    Method(Name),
+    Method,
     /// `## operand`
     Operator(Ident, Expr),
 }
@@ -25,7 +25,7 @@ rules! {
     dotted_expression: Expr = atom().foldl_with(dot_suffix().link().repeated(), attach);
 
     hash_suffix: Suffix = choice((
-        after(Hash, lower()).map(|method| Suffix::Method(method.name)),
+        after(Hash, lower()).map(|_| Suffix::Method),
         ident(&[HashOperator]).then(dotted_expression()).map(|(operator, operand)| Suffix::Operator(operator, operand)),
     ));
 
@@ -61,13 +61,14 @@ rules! {
         .map(|(operator, operand)| operation(operator, [operand]))
         .node(Expr::new);
 
-    bracketed: Expr =
-        sequence().then(annotation()).between(LParen, RParen).node(|(inner, annotation), span| annotation.apply(inner, span));
+    bracketed: Expr = sequence()
+        .then(annotation())
+        .between(LParen, RParen)
+        .node(|(inner, annotation), span| annotation.apply(inner, span));
 
-    block: Expr = keyword(Begin).then(sequence().or_not()).then_ignore(token(End)).node(|(mut decoration, inner), span| {
-        let inner = inner.unwrap_or_else(|| {
-            Expr::new(ExprKind::Construct(Ident { name: "()".into(), span }.into(), None), span)
-        });
+    block: Expr = group((keyword(Begin), sequence().or_not(), token(End))).node(|(mut decoration, inner, _), span| {
+        let unit = || Expr::new(ExprKind::Construct(Ident { name: "()".into(), span }.into(), None), span);
+        let inner = inner.unwrap_or_else(unit);
         decoration.attributes.extend(inner.attributes);
         decorate((decoration, inner.kind), span)
     });
@@ -102,7 +103,7 @@ rules! {
         .between(LBrace, RBrace)
         .node(|(base, fields), span| Expr::new(ExprKind::Record(fields, base), span));
 
-    record_base: Box<Expr> = when(|next| !matches!(past_qualifiers(next), [Lower, Equal | Semi | RBrace | Colon | Coerce, ..]))
+    record_base: Box<Expr> = when(|next| !starts_field(next))
         .ignore_then(simple_expression().nested().map(Box::new))
         .then_ignore(token(With));
 
@@ -157,12 +158,16 @@ pub fn starts_simple_expression(next: &[Kind]) -> bool {
     choose_atom(next).is_some()
 }
 
+fn starts_field(next: &[Kind]) -> bool {
+    matches!(past_qualifiers(next), [Lower, Equal | Semi | RBrace | Colon | Coerce, ..])
+}
+
 fn attach(target: Expr, suffix: Suffix, matched: &mut Matched<'_, '_>) -> Expr {
     let span = span_of(matched);
     let kind = match suffix {
         Suffix::Field(field) => ExprKind::Field(Box::new(target), field),
         Suffix::Index(kind, index) => ExprKind::Index(Box::new(Index { kind, target, index, value: None })),
-        Suffix::Method(method) => ExprKind::Send(Box::new(target), method),
+        Suffix::Method => ExprKind::Send,
         Suffix::Operator(operator, operand) => operation(operator, [target, operand]),
     };
     Expr::new(kind, span)

@@ -16,7 +16,7 @@ rules! {
             postfix(1, after(As, value_name()).link(), |aliased, name, matched| {
                 at(PatternKind::Alias(Box::new(aliased), name), span_of(matched))
             }),
-            infix(left(2), infix_token(&[Bar]), |first, _, last, matched| at(alternatives(first, last), span_of(matched))),
+            infix(left(2), infix_token(&[Bar]), |first, _, last, matched| at(either(first, last), span_of(matched))),
             infix(left(3), infix_token(&[Comma]), |first, _, last, matched| at(tuple(first, last), span_of(matched))),
             infix(right(4), infix_token(&[Cons]).link(), |head, cons: Ident, tail, matched| {
                 let pair = at(PatternKind::Tuple(vec![head, tail]), span_of(matched));
@@ -50,7 +50,8 @@ rules! {
         .then(after(Comma, simple_pattern()))
         .map(|(operation, continuation)| PatternKind::Effect(Box::new(operation), Box::new(continuation)));
 
-    applied_tag: PatternKind = tag().then(argument().or_not()).map(|(tag, argument)| PatternKind::Variant(tag, argument));
+    applied_tag: PatternKind =
+        tag().then(argument().or_not()).map(|(tag, argument)| PatternKind::Variant(tag, argument));
 
     applied_constructor: PatternKind = constructor_path()
         .then(choice((existential(), argument())).or_not())
@@ -151,7 +152,7 @@ pub fn constrain((pattern, annotation): (Pattern, Option<Type>), span: Span) -> 
     }
 }
 
-fn alternatives(first: Pattern, last: Pattern) -> PatternKind {
+fn either(first: Pattern, last: Pattern) -> PatternKind {
     let mut all = match first.kind {
         PatternKind::Or(all) => all,
         _ => vec![first],
