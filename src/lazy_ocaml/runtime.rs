@@ -9,7 +9,7 @@ const DEEP: &str = include_str!("deep.ml");
 const SHOW: &str = include_str!("show.ml");
 
 /// Short-lived thunks should die before they are promoted.
-const SETTINGS: &str = "let () = Gc.set { (Gc.get ()) with Gc.minor_heap_size = 1 lsl 20; space_overhead = 400 }";
+const SETTINGS: &str = "let () = Gc.set { (Gc.get ()) with Gc.minor_heap_size = 1 lsl 22; space_overhead = 400 }";
 
 /// The names that the program's own code must leave to the runtime.
 pub const RESERVED: [&str; 5] = ["ready", "force", "force_once", "tag_of", PRINT];
