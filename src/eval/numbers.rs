@@ -154,7 +154,8 @@ fn parse_float(text: &[u8]) -> Option<f64> {
     let (digits, exponent) = hex.split_once('p').unwrap_or((hex, "0"));
     let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
     let mantissa = u128::from_str_radix(&format!("{whole}{fraction}"), 16).ok()?;
-    let number = ldexp(mantissa as f64, i64::from(exponent.parse::<i32>().ok()?) - 4 * fraction.len() as i64);
+    let number =
+        ldexp(mantissa as f64, exponent.parse::<i128>().ok()?.clamp(-9999, 9999) as i64 - 4 * fraction.len() as i64);
     Some(if negative { -number } else { number })
 }
 

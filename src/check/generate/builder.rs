@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::expression::{Expression, Piece};
-use super::forms::{FORMS, Form, Part};
+use super::forms::{Form, Part, forms_of};
 use super::types::{Choices, Ty, must_compare};
 use crate::check::dice::Dice;
 use crate::ir::Semantics;
@@ -36,7 +36,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn program(&mut self, size: usize) -> Expression {
-        self.items_left = self.dice.below(3);
+        self.items_left = self.dice.below(2 + size / 8);
         self.item_size = 2 + size / (self.items_left + 1);
         self.expression(&Ty::new("items", []), size)
     }
@@ -68,15 +68,17 @@ impl<'a> Builder<'a> {
             return Expression { ty: ty.clone(), number: self.next_number(), owner: Some(*owner), pieces };
         }
         let generic = size > 0 && ty.is_value() && (matches!(ty, Ty::Rigid(_)) || self.dice.percent(50));
-        let has_holes = |form: &Form| form.parts.iter().any(|part| matches!(part, Part::Hole(..)));
+        let is_comparable = ty.is_comparable();
         let applies = |form: &&Form| {
-            matches!(form.ty, Ty::Var(_)) == generic
-                && if size == 0 { form.leaf } else { has_holes(form) || (!form.leaf && size < 3) }
-                && form.semantics.is_none_or(|only| only == self.semantics)
-                && !(form.impure && self.pure)
-                && Choices::default().fit(&form.ty, ty)
+            let has_its_size = if size == 0 { form.leaf } else { form.holes > 0 || (!form.leaf && size < 3) };
+            let has_its_type = || match form.ty {
+                Ty::Var(letter) => is_comparable || !must_compare(letter),
+                _ => Choices::default().fit(&form.ty, ty),
+            };
+            let is_allowed = form.semantics.is_none_or(|only| only == self.semantics) && !(form.impure && self.pure);
+            has_its_size && is_allowed && has_its_type()
         };
-        let forms: Vec<&Form> = FORMS.iter().filter(applies).collect();
+        let forms: Vec<&Form> = forms_of(if generic { None } else { ty.head() }).iter().filter(applies).collect();
         match self.dice.weighted(&forms, |form| form.weight) {
             Some(form) => self.instance(form, ty, size.saturating_sub(1)),
             None => self.any_form(ty, size.saturating_sub(1)),
@@ -86,8 +88,7 @@ impl<'a> Builder<'a> {
     fn instance(&mut self, form: &Form, ty: &Ty, size: usize) -> Expression {
         let (number, mut choices, mut names) = (self.next_number(), Choices::default(), Vec::new());
         choices.fit(&form.ty, ty);
-        let holes = form.parts.iter().filter(|part| matches!(part, Part::Hole(ty, _) if ty.is_value())).count();
-        let mut sizes = self.dice.shares(size, holes).into_iter();
+        let mut sizes = self.dice.shares(size, form.holes).into_iter();
         let mut pieces = Vec::new();
         for part in &form.parts {
             pieces.push(match part {

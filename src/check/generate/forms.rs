@@ -3,13 +3,15 @@
 use std::sync::LazyLock;
 
 use super::types::Ty;
-use crate::collections::Set;
+use crate::collections::{Map, Set};
 use crate::ir::Semantics;
 
 pub struct Form {
     pub weight: usize,
     pub ty: Ty,
     pub parts: Vec<Part>,
+    /// How many of them are holes for expressions.
+    pub holes: usize,
     pub semantics: Option<Semantics>,
     pub impure: bool,
     pub leaf: bool,
@@ -32,8 +34,13 @@ fn split(text: &'static str, separator: &str) -> (&'static str, &'static str) {
     (before.trim(), after.trim())
 }
 
-pub static FORMS: LazyLock<Vec<Form>> = LazyLock::new(|| {
-    let (mut forms, mut heading) = (Vec::new(), "");
+/// The forms whose type has this name, or is a variable.
+pub fn forms_of(head: Option<&'static str>) -> &'static [Form] {
+    FORMS.get(&head).map_or(&[], Vec::as_slice)
+}
+
+static FORMS: LazyLock<Map<Option<&str>, Vec<Form>>> = LazyLock::new(|| {
+    let (mut forms, mut heading) = (Map::<_, Vec<Form>>::default(), "");
     for line in lines(include_str!("forms.txt")) {
         if line.starts_with('[') {
             heading = line;
@@ -42,10 +49,12 @@ pub static FORMS: LazyLock<Vec<Form>> = LazyLock::new(|| {
         let (head, text) = split(line, "<=");
         let (weight, ty) = split(head, " ");
         let semantics = [("eager", Semantics::Eager), ("lazy", Semantics::Lazy)];
-        forms.push(Form {
+        let (ty, parts) = (Ty::parse(ty), parts(text));
+        forms.entry(ty.head()).or_default().push(Form {
             weight: weight.parse().expect("a form starts with its weight"),
-            ty: Ty::parse(ty),
-            parts: parts(text),
+            ty,
+            holes: parts.iter().filter(|part| matches!(part, Part::Hole(ty, _) if ty.is_value())).count(),
+            parts,
             semantics: semantics.into_iter().find(|(word, _)| heading.contains(word)).map(|(_, only)| only),
             impure: heading.contains("impure"),
             leaf: heading.contains("leaf"),

@@ -30,8 +30,12 @@ impl Ty {
         infix(&mut words.peekable(), &["->", "*"])
     }
 
+    pub fn head(&self) -> Option<&'static str> {
+        if let Ty::Apply(name, _) = self { Some(name) } else { None }
+    }
+
     pub fn is(&self, name: &str) -> bool {
-        matches!(self, Ty::Apply(own, _) if *own == name)
+        self.head() == Some(name)
     }
 
     /// The parameter and the result of a function.
