@@ -130,6 +130,23 @@ impl Expr {
         if statements.is_empty() { self } else { Expr::new(Kind::Block(statements, Box::new(self)), ty, span) }
     }
 
+    /// Whether it surely needs the value of one of `vars` at once, rather than storing it.
+    pub fn inspects(&self, vars: &[Var]) -> bool {
+        match &self.kind {
+            Kind::Atom(atom) => atom.as_var().is_some_and(|var| vars.contains(&var)),
+            Kind::Prim(prim, operands) => {
+                *prim != Prim::ArrayLiteral && operands.iter().any(|operand| operand.inspects(vars))
+            }
+            Kind::Call(callee, args, _) => callee.inspects(vars) || args.iter().any(|arg| arg.inspects(vars)),
+            Kind::Field(_, _, record) => record.inspects(vars),
+            Kind::If(parts) => parts.iter().any(|part| part.inspects(vars)),
+            Kind::Construct(_, parts) | Kind::List(parts) => {
+                parts.iter().any(|part| !matches!(part.kind, Kind::Atom(_)) && part.inspects(vars))
+            }
+            _ => false,
+        }
+    }
+
     /// Whether OCaml generalizes the whole of its type.
     pub fn is_nonexpansive(&self, names: &Names) -> bool {
         let is_inert = |expr: &Expr| expr.is_nonexpansive(names);

@@ -39,6 +39,12 @@ fn polytype(binding: &ast::Binding) -> Option<&ast::Type> {
     binding.annotation.as_ref().filter(|ty| matches!(ty.kind, TypeKind::Poly(..) | TypeKind::LocallyAbstract(..)))
 }
 
+/// Whether it is `let x = e`, where the text of `e` can stand alone.
+fn is_plain(binding: &ast::Binding) -> bool {
+    matches!(binding.pattern.kind, PatternKind::Var(_))
+        && !matches!(binding.value.kind, ExprKind::Fun(_) | ExprKind::Coerce(..))
+}
+
 /// Whether the binding brings the abstract types that its body needs.
 fn is_self_contained(binding: &ast::Binding) -> bool {
     let is_types = |parameter: &ast::Parameter| matches!(parameter.kind, ParameterKind::Types(_));
@@ -58,7 +64,7 @@ impl<'a> Checker<'a> {
                 statements.extend(group.statements);
                 expr = body;
             }
-            Expr { span, ..this.expr(expr, expected).after(statements) }
+            Expr { span, ..this.last_of_block(expr, expected).after(statements) }
         })
     }
 
@@ -95,7 +101,7 @@ impl<'a> Checker<'a> {
             let lefts: Vec<Left> = syntax.bindings.iter().map(|binding| this.left(binding, syntax.recursive)).collect();
             let values = this.locally(|this| {
                 lefts.iter().filter(|_| syntax.recursive).for_each(|left| this.bind_all(&left.binders));
-                lefts.iter().map(|left| this.right(left, syntax.recursive)).collect()
+                lefts.iter().map(|left| this.right(left, syntax.recursive, is_local)).collect()
             });
             (lefts, values)
         });
@@ -132,6 +138,10 @@ impl<'a> Checker<'a> {
             }
             group.binders.push(binders);
         }
+        let defined: Vec<Var> = recursive.iter().map(|(var, _)| *var).collect();
+        if let Some((_, value)) = recursive.iter().find(|(_, value)| value.inspects(&defined)) {
+            self.lazy_knot.get_or_insert(value.span);
+        }
         group.statements.extend(syntax.recursive.then_some(Statement::Rec(recursive)));
         group
     }
@@ -154,7 +164,7 @@ impl<'a> Checker<'a> {
         Left { syntax, pattern: self.pattern(&syntax.pattern, ty, &mut binders), binders }
     }
 
-    fn right(&mut self, left: &Left<'a>, is_recursive: bool) -> Expr {
+    fn right(&mut self, left: &Left<'a>, is_recursive: bool, is_local: bool) -> Expr {
         let mark = self.definition.unfinished.len();
         if let (PatternKind::Var(ident), false) = (&left.syntax.pattern.kind, is_recursive) {
             self.definition.unfinished.push((ident.name.clone(), ident.span));
@@ -171,6 +181,7 @@ impl<'a> Checker<'a> {
                 self.expr(syntax, ty)
             }
             None if left.syntax.annotation.is_some() => self.argument(syntax, left.pattern.ty),
+            None if is_local && !is_recursive && is_plain(left.syntax) => self.contained(syntax, left.pattern.ty),
             None => self.expr(syntax, left.pattern.ty),
         };
         self.definition.unfinished.truncate(mark);

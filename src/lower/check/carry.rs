@@ -2,14 +2,14 @@
 //!
 //! There are two sizes. An expression whose text means the same wherever its types come from is
 //! carried with holes for its parts. One that leans on annotations, or on the order of inference,
-//! casts doubt on its whole top-level definition, which is then carried as it stands.
+//! casts doubt on its statement or its whole top-level definition, which is carried as it stands.
 
 use super::scope::{Meaning, Module, Space};
 use super::{Checker, Treatment, standard};
 use crate::collections::OrderedMap;
-use crate::ir::{Atom, Carried, Const, Hole, Name, Piece, Term, Text, Var};
+use crate::ir::{Atom, Carried, Const, Hole, Label, Name, Piece, Term, Text, TypeId, Var};
 use crate::lower::typed::{Expr, Kind};
-use crate::lower::types::Ty;
+use crate::lower::types::{Head, Node, Ty};
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind, Mention, Path};
 
@@ -74,7 +74,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn doubt_meaning(&mut self, path: &Path) {
-        self.doubt(path.span, &format!("the definition around the ambiguous name `{path}`"));
+        self.doubt(path.span, &format!("the code around the ambiguous name `{path}`"));
     }
 
     pub(super) fn needs_annotations(&mut self, span: Span, what: &str) {
@@ -266,6 +266,55 @@ impl<'a> Checker<'a> {
         let mentions = mentions.into_iter().collect();
         let carried = Carried { what: what.into(), pieces, binders, mentions, portable: !is_anchored, is_value: false };
         Expr::new(Kind::Carried(Box::new(carried), holes), Ty::ANY, span)
+    }
+
+    /// Checks a statement, or the value of a `let`. If it casts doubt, but needs to know nothing about
+    /// the types around it, then it alone is carried.
+    pub(super) fn contained(&mut self, syntax: &'a ast::Expr, expected: Ty) -> Expr {
+        let is_clear = self.keeps() && self.attempt.is_careful && self.definition.doubts.whole.is_none();
+        let (notes, complaints) = (self.carried.len(), self.definition.complaints.len());
+        let expr = self.expr(syntax, expected);
+        let doubts = &self.definition.doubts;
+        let is_candidate = is_clear && !doubts.has_partial_binding && self.definition.complaints.len() == complaints;
+        let Some((_, what)) = doubts.whole.clone().filter(|_| is_candidate) else { return expr };
+        if !self.place.file.mentions_in(syntax.span).into_iter().all(|mention| self.is_context_free(mention)) {
+            return expr;
+        }
+        self.carried.truncate(notes);
+        let carried = self.splice(syntax.span, &what, Vec::new()).marked_as_value(expr.is_nonexpansive(&self.names));
+        self.definition.doubts.whole = None;
+        Expr { ty: expr.ty, ..carried }
+    }
+
+    /// Whether the name is no local variable whose type could decide the meaning of another name.
+    fn is_context_free(&self, mention: Mention) -> bool {
+        let Some(Meaning::Value(value)) = self.scope.get_hidden(&(Space::Value, mention.path.name)) else {
+            return true;
+        };
+        let is_telling = |node: &Node| match node {
+            Node::Apply(Head::Named(id), _) => *id > TypeId::LAZY,
+            Node::Apply(head, _) => !matches!(head, Head::Tuple | Head::Arrow(Label::Positional)),
+            other => !matches!(other, Node::Var),
+        };
+        self.names[value.var].reach.is_some() || !self.types.contains(value.ty, is_telling)
+    }
+
+    /// Keeps the annotation of a carried expression, since nothing else says what its type is.
+    pub(super) fn annotate_text(&mut self, mut expr: Expr, annotation: Span) -> Expr {
+        if let Kind::Carried(carried, _) = &mut expr.kind {
+            let mut draft = Draft::default();
+            draft.write("(");
+            for piece in std::mem::take(&mut carried.pieces) {
+                match piece {
+                    Piece::Text(text) => draft.write(text),
+                    other => draft.pieces.push(other),
+                }
+            }
+            draft.write([b" : ", &*self.place.file.text(annotation), b")"].concat());
+            (carried.pieces, carried.portable) = (draft.pieces, false);
+            self.definition.doubts.anchored += 1;
+        }
+        expr
     }
 
     /// A value that we know nothing about.

@@ -4,11 +4,16 @@ use super::scope::{Meaning, Members, Module, Space};
 use super::{Checker, skeleton};
 use crate::collections::Set;
 use crate::ir::{ItemKind, ModuleId, Name};
+use crate::lower::Options;
 use crate::lower::typed::EntryKind;
-use crate::syntax::ast::{Interface, SpecificationKind};
+use crate::syntax::ast::SpecificationKind;
 
-/// The names that an interface exports, unless it may export any.
-fn listed(interface: &Interface) -> Option<Set<Name>> {
+/// The names that the file exports, unless it may export any.
+pub fn listed(options: &Options) -> Option<Set<Name>> {
+    if options.whole_program {
+        return Some(Set::default());
+    }
+    let interface = crate::syntax::parse_interface(options.interface.as_ref()?).ok()?;
     let mut names = Set::default();
     for specification in &interface.specifications {
         match &specification.kind {
@@ -44,15 +49,17 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// Whether other files can name this member of the file.
+    pub(super) fn is_exported(&self, name: &Name) -> bool {
+        self.exports.as_ref().is_none_or(|exports| exports.contains(name))
+    }
+
     pub(super) fn export(&mut self, members: &Members<'a>, is_calculus: bool) {
         self.names[ModuleId::FILE].members = skeleton::entities(members);
-        if !is_calculus && !self.options.whole_program {
-            let interface =
-                self.options.interface.as_ref().and_then(|source| crate::syntax::parse_interface(source).ok());
-            let listed = interface.as_ref().and_then(listed);
-            let is_listed = |name: &Name| listed.as_ref().is_none_or(|listed| listed.contains(name));
-            members.names.iter().filter(|((_, name), _)| is_listed(name)).for_each(|(_, meaning)| self.pin(meaning));
-            self.names[ModuleId::FILE].hides_helpers = interface.is_none();
+        if !is_calculus {
+            let exported: Vec<_> = members.names.iter().filter(|((_, name), _)| self.is_exported(name)).collect();
+            exported.into_iter().for_each(|(_, meaning)| self.pin(meaning));
+            self.names[ModuleId::FILE].hides_helpers = !self.options.whole_program && self.options.interface.is_none();
         }
         self.drop_spent_functors();
     }
@@ -62,7 +69,7 @@ impl<'a> Checker<'a> {
         let mut dropping = None;
         self.entries.retain(|entry| match (&entry.kind, dropping) {
             (EntryKind::Skeleton(ItemKind::Enter(id)), None)
-                if self.census.instantiated.contains(id) && !self.pinned.contains(id) =>
+                if self.census.instantiated.contains(id) && !self.pinned.contains_key(id) =>
             {
                 dropping = Some(*id);
                 false

@@ -36,7 +36,10 @@ impl<'a> Checker<'a> {
             ExprKind::Construct(path, argument) => self.construct(path, argument.as_deref(), expected, span),
             ExprKind::List(elements) => self.list(elements, expected, span),
             ExprKind::Record(fields, base) => self.build_record(fields, base.as_deref(), expected, span),
-            ExprKind::Constraint(inner, annotation) => self.constrained(inner, annotation, expected),
+            ExprKind::Constraint(inner, annotation) => {
+                let expr = self.constrained(inner, annotation, expected);
+                self.annotate_text(expr, annotation.span)
+            }
             ExprKind::Pack(module, package) => self.pack(module, package.as_deref(), expected, span),
             _ => match self.shaped(syntax, expected) {
                 Some(kind) => Expr::new(kind, expected, self.at(span)),
@@ -195,12 +198,18 @@ impl<'a> Checker<'a> {
     fn sequence(&mut self, parts: &'a [ast::Expr], expected: Ty, span: Span) -> Expr {
         let (last, mut statements) = (parts.len() - 1, Vec::new());
         for part in &parts[..last] {
-            let value = self.infer(part);
+            let ty = self.types.fresh();
+            let value = self.contained(part, ty);
             let var = self.temporary("unit", value.ty, part.span);
             self.names[var].mode = Mode::Strict;
             statements.push(Statement::Let(var, value));
         }
-        Expr { span: self.at(span), ..self.expr(&parts[last], expected).after(statements) }
+        Expr { span: self.at(span), ..self.last_of_block(&parts[last], expected).after(statements) }
+    }
+
+    pub(super) fn last_of_block(&mut self, syntax: &'a ast::Expr, expected: Ty) -> Expr {
+        let is_statement = self.types.type_id(expected) == Some(TypeId::UNIT);
+        if is_statement { self.contained(syntax, expected) } else { self.expr(syntax, expected) }
     }
 
     /// What `::` and `[]` mean here: a program may declare its own.

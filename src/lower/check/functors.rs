@@ -1,19 +1,11 @@
-//! Functors. An application of one that this file defines becomes a plain structure where it can:
-//!
-//! ```text
-//! module Times = Tree (struct type t = int ... end)
-//! ⇒  module Times = struct
-//!      open struct module Key = struct type t = int ... end end
-//!      (* the body of Tree *)
-//!    end
-//! ```
+//! Functors: their bodies, checked once on their own and again at each application.
 
 use std::rc::Rc;
 
 use super::modules::Site;
 use super::scope::{Functor, FunctorBody, Meaning, Members, Module, Space};
 use super::signatures::Fit;
-use super::skeleton::{Frame, entities};
+use super::skeleton::entities;
 use super::{Checker, Identity, Place, Treatment};
 use crate::collections::{Map, Set};
 use crate::ir::{ModuleId, Name};
@@ -22,17 +14,14 @@ use crate::syntax::ast::{self, FunctorParameter, Item, ModuleExpr, ModuleExprKin
 
 /// How many bytes of functor bodies may be checked again, which nesting can make exponential.
 const APPLICATION_LIMIT: usize = 20_000_000;
-/// How many bytes of them may be printed again, beyond the size of the file.
-const COPY_ALLOWANCE: usize = 20_000;
-
 /// What checking a functor's body once has shown.
 #[derive(Clone, Copy)]
 pub struct Template {
     pub id: ModuleId,
     /// Each application makes types that OCaml names after it, such as `F(X).t`.
-    has_own_types: bool,
+    pub has_own_types: bool,
     /// Some of it is text, which may name any value.
-    has_text: bool,
+    pub has_text: bool,
 }
 
 /// Facts about the file's modules.
@@ -42,23 +31,25 @@ pub struct Census {
     /// How often each capitalized name stands on its own.
     bare: Map<Name, usize>,
     /// How often a name in brackets follows another, as in `F (X)`.
-    applied: Map<(Name, Name), usize>,
+    pub applied: Map<(Name, Name), usize>,
     arguments: Map<Name, usize>,
     pub instantiated: Set<ModuleId>,
+    /// For an instance that repeats the types of an application, the path of that.
+    pub equations: Map<ModuleId, String>,
     pub carried_items: usize,
     /// A name that a dropped signature used to hide now hides another, or may do so in text.
     pub drops_too_much: bool,
     pub drops_too_much_for_text: bool,
     bytes_checked: usize,
-    bytes_copied: usize,
+    pub bytes_copied: usize,
 }
 
 /// A functor's syntax, taken apart.
-struct Anatomy<'a> {
-    parameters: Vec<&'a FunctorParameter>,
-    result: Option<&'a ast::ModuleType>,
-    items: &'a [Item],
-    inside: Span,
+pub struct Anatomy<'a> {
+    pub parameters: Vec<&'a FunctorParameter>,
+    pub result: Option<&'a ast::ModuleType>,
+    pub items: &'a [Item],
+    pub inside: Span,
 }
 
 impl Census {
@@ -73,7 +64,7 @@ impl Census {
 }
 
 impl<'a> Anatomy<'a> {
-    fn of(mut parameters: Vec<&'a FunctorParameter>, mut body: &'a ModuleExpr) -> Option<Anatomy<'a>> {
+    pub fn of(mut parameters: Vec<&'a FunctorParameter>, mut body: &'a ModuleExpr) -> Option<Anatomy<'a>> {
         let mut result = None;
         loop {
             match &body.kind {
@@ -92,7 +83,7 @@ impl<'a> Anatomy<'a> {
         }
     }
 
-    fn names(&self) -> impl Iterator<Item = &'a Name> {
+    pub fn names(&self) -> impl Iterator<Item = &'a Name> {
         self.parameters.iter().filter_map(|parameter| match parameter {
             FunctorParameter::Named(ident, _) => Some(&ident.name),
             FunctorParameter::Unit => None,
@@ -166,7 +157,11 @@ impl<'a> Checker<'a> {
         })
     }
 
-    fn bind_argument(&mut self, parameter: &'a FunctorParameter, argument: &Module<'a>) -> Option<Module<'a>> {
+    pub(super) fn bind_argument(
+        &mut self,
+        parameter: &'a FunctorParameter,
+        argument: &Module<'a>,
+    ) -> Option<Module<'a>> {
         let FunctorParameter::Named(ident, signature) = parameter else { return None };
         let view = self.ascribe(signature, Fit::Transparent(argument));
         self.bind(Space::Module, &ident.name, Meaning::Module(view.clone()));
@@ -211,163 +206,5 @@ impl<'a> Checker<'a> {
         }
         self.names[id].hides_helpers = visible.is_none();
         self.catalogue.own_types > types || self.census.carried_items > items
-    }
-
-    /// Produces the items of the functor's body for this application. None if that could change types or names.
-    pub(super) fn instantiate(&mut self, syntax: &'a ModuleExpr, may_drop_signature: bool) -> Option<Members<'a>> {
-        let (mut head, mut arguments) = (syntax, Vec::new());
-        while let ModuleExprKind::Apply(functor, argument) = &head.kind {
-            arguments.insert(0, argument.as_deref());
-            head = functor;
-        }
-        let ModuleExprKind::Path(path) = &head.kind else { return None };
-        let Module::Functor(functor) = self.resolve_module(path) else { return None };
-        let (Some(template), FunctorBody::Module(body)) = (functor.template, functor.body) else { return None };
-        let anatomy = Anatomy::of(vec![functor.parameter], body).filter(|it| it.parameters.len() == arguments.len())?;
-        let text = anatomy.result.map_or(anatomy.inside, |result| Span {
-            start: result.span.start.min(anatomy.inside.start),
-            end: body.span.end,
-        });
-        let is_safe = (!template.has_own_types || self.has_private_types(&path.name, &arguments))
-            && self.reads_the_same_here(&functor, template, text)
-            && self.only_projects(&anatomy, &arguments, text);
-        self.census.bytes_copied += text.range().len();
-        let allowance = COPY_ALLOWANCE + self.place.file.items.last().map_or(0, |last| last.span.end as usize);
-        if !is_safe || self.census.bytes_copied > allowance {
-            return None;
-        }
-        let modules = self.hide_arguments(&anatomy, &arguments)?;
-        let place = Place { instance: self.identity_of(syntax), ..self.place };
-        let errors = self.errors.len();
-        let check = |this: &mut Self| this.instance_body(&anatomy, &modules, may_drop_signature);
-        let members = self.in_place(place, |this| this.in_scope(functor.scope.clone(), check));
-        let members = members.filter(|_| self.errors.len() == errors);
-        self.errors.truncate(errors);
-        self.census.instantiated.extend(members.is_some().then_some(template.id));
-        members
-    }
-
-    /// Whether nothing else can name the types of this application.
-    fn has_private_types(&mut self, functor: &Name, arguments: &[Option<&'a ModuleExpr>]) -> bool {
-        let named = |argument: &Option<&'a ModuleExpr>| match argument.map(|argument| &argument.kind) {
-            Some(ModuleExprKind::Path(path)) => Some(&path.name),
-            _ => None,
-        };
-        let is_generative =
-            |argument: &Option<&ModuleExpr>| argument.is_none_or(|it| matches!(it.kind, ModuleExprKind::Structure(..)));
-        let is_whole = self.options.whole_program;
-        let is_unique =
-            |name: &Name| self.census().applied.get(&(functor.clone(), name.clone())).is_some_and(|&count| count == 1);
-        arguments.iter().any(is_generative) || (is_whole && named(&arguments[0]).is_some_and(is_unique))
-    }
-
-    /// Whether the names in the functor's text mean here what they meant there.
-    fn reads_the_same_here(&mut self, functor: &Functor<'a>, template: Template, text: Span) -> bool {
-        let encloses = std::iter::successors(Some(self.place.module), |&id| self.names[id].parent)
-            .any(|id| id == functor.place.module);
-        let mut spaces = vec![Space::Type, Space::Module, Space::Signature];
-        if template.has_text || !encloses {
-            spaces.extend([Space::Value, Space::Constructor, Space::Field]);
-        }
-        let agrees = |name: &Name| {
-            spaces.iter().all(|&space| {
-                let key = (space, name.clone());
-                match (functor.scope.get(&key), self.scope.get(&key)) {
-                    (Some(there), Some(here)) => is_same(there, here),
-                    (there, here) => there.is_none() && (here.is_none() || !super::library::is_standard(&key)),
-                }
-            })
-        };
-        let is_alike = functor.scope.has_opened_unknown() == self.scope.has_opened_unknown();
-        let mentions = self.place.file.mentions_in(text);
-        is_alike && mentions.iter().all(|mention| agrees(mention.path.modules.first().unwrap_or(&mention.path.name)))
-    }
-
-    /// Whether the arguments' other members, and the parameters' names, stay out of sight.
-    fn only_projects(&self, anatomy: &Anatomy<'a>, arguments: &[Option<&'a ModuleExpr>], text: Span) -> bool {
-        let file = self.place.file;
-        let is_parameter = |name: &Name| anatomy.names().any(|parameter| parameter == name);
-        let is_passed_on =
-            |span: Span| &*file.text(Span { start: span.start.saturating_sub(1), end: span.start }) == b"(";
-        let escapes =
-            |path: &ast::Path| path.modules.is_empty() && is_parameter(&path.name) && !is_passed_on(path.span);
-        let captures = |(index, argument): (usize, &Option<&ModuleExpr>)| {
-            let earlier = Anatomy { parameters: anatomy.parameters[..index].to_vec(), ..*anatomy };
-            let heads = argument.iter().flat_map(|argument| file.mentions_in(argument.span));
-            heads
-                .map(|mention| mention.path.modules.first().unwrap_or(&mention.path.name).clone())
-                .any(|head| earlier.names().any(|name| *name == head))
-        };
-        !file.mentions_in(text).iter().any(|mention| escapes(&mention.path))
-            && !arguments.iter().enumerate().any(captures)
-    }
-
-    /// Binds each argument to its parameter's name, in a module that the interface does not show.
-    fn hide_arguments(
-        &mut self,
-        anatomy: &Anatomy<'a>,
-        arguments: &[Option<&'a ModuleExpr>],
-    ) -> Option<Vec<Module<'a>>> {
-        let mut modules = Vec::new();
-        for (parameter, argument) in anatomy.parameters.iter().zip(arguments) {
-            let (FunctorParameter::Named(ident, _), Some(argument)) = (parameter, argument) else {
-                modules.push(matches!(parameter, FunctorParameter::Unit).then_some(Module::Unknown)?);
-                continue;
-            };
-            let site =
-                Site { name: ident.name.clone(), prefix: format!("module {} = ", ident.name), span: argument.span };
-            let types = self.catalogue.own_types;
-            let hidden = self.keep_structure(Frame::new("", "open struct", "end"), None, |this| {
-                let define = |this: &mut Self| {
-                    let module = this.module_at_site(&site, argument);
-                    this.define(Space::Module, &site.name, Meaning::Module(module));
-                };
-                Some(this.collecting(define).1)
-            })?;
-            // A type that is born in a hidden module cannot appear in a signature.
-            match self.member(&hidden, Space::Module, &ident.name) {
-                Some(Meaning::Module(module)) if self.catalogue.own_types == types => modules.push(module),
-                _ => return None,
-            }
-        }
-        Some(modules)
-    }
-
-    fn instance_body(
-        &mut self,
-        anatomy: &Anatomy<'a>,
-        arguments: &[Module<'a>],
-        may_drop_signature: bool,
-    ) -> Option<Members<'a>> {
-        for (parameter, argument) in anatomy.parameters.iter().zip(arguments) {
-            let Some(view) = self.bind_argument(parameter, argument) else { continue };
-            let is_unknown = |(key, meaning): (&(Space, Name), &Meaning)| {
-                key.0 == Space::Value && matches!(meaning, Meaning::Unknown)
-            };
-            if !matches!(view, Module::Structure(view) if !view.members.names.iter().any(is_unknown)) {
-                return None;
-            }
-        }
-        let Some(result) = anatomy.result else { return Some(self.structure(anatomy.items)) };
-        let frame = match may_drop_signature {
-            true => Frame::new("", "include struct", "end"),
-            false => Frame::new("", "include (struct", [b"end : ", &*self.place.file.text(result.span), b")"].concat()),
-        };
-        self.pin_text(result.span);
-        let module =
-            self.keep_structure(frame, Some((result, may_drop_signature)), |this| Some(this.structure(anatomy.items)))?;
-        Some(self.members_of(&module))
-    }
-}
-
-fn is_same(left: &Meaning, right: &Meaning) -> bool {
-    match (left, right) {
-        (Meaning::Constructor(a) | Meaning::Field(a, _), Meaning::Constructor(b) | Meaning::Field(b, _)) => a == b,
-        (Meaning::Type(a), Meaning::Type(b)) => Rc::ptr_eq(a, b),
-        (Meaning::Signature(a), Meaning::Signature(b)) => std::ptr::eq(a.syntax, b.syntax),
-        (Meaning::Module(Module::Library(a)), Meaning::Module(Module::Library(b)))
-        | (Meaning::Library(a), Meaning::Library(b)) => a == b,
-        (Meaning::Module(a), Meaning::Module(b)) => a.id().is_some() && a.id() == b.id(),
-        _ => left.var().is_some() && left.var() == right.var(),
     }
 }

@@ -17,6 +17,7 @@ mod exports;
 mod expressions;
 mod functions;
 mod functors;
+mod instances;
 mod library;
 mod modules;
 mod packages;
@@ -85,6 +86,8 @@ struct Definition {
 struct Checker<'a> {
     options: &'a Options,
     attempt: Attempt,
+    /// All that other files can name, unless that is everything.
+    exports: Option<Set<Name>>,
     names: Names,
     types: Store,
     var_types: VarTable<Ty>,
@@ -106,12 +109,14 @@ struct Checker<'a> {
     errors: Vec<Diagnostic>,
     /// For an alias that may have a wider type than what it names: that type, and those of its uses.
     loose_aliases: OrderedMap<Var, (Ty, Vec<Ty>)>,
-    /// The modules that text or other files name.
-    pinned: Set<ModuleId>,
+    /// The modules that text or other files name, with how many members that showed.
+    pinned: Map<ModuleId, usize>,
     /// The first thing that a calculus program cannot contain.
     impurity: Option<(Span, Name)>,
     /// A calculus program has none, though a lazy one may.
     has_assertion: bool,
+    /// The first recursive definition that needs itself, which only a lazy program may have.
+    lazy_knot: Option<Span>,
     /// The type of the last expression at the top level.
     last_type: Option<Ty>,
     /// The file uses a module from outside the standard library, whose types may be behind any `Any`.
@@ -144,6 +149,7 @@ impl<'a> Checker<'a> {
         Checker {
             options,
             attempt,
+            exports: exports::listed(options),
             catalogue: Catalogue::new(&names, &mut types),
             names,
             types,
@@ -161,9 +167,10 @@ impl<'a> Checker<'a> {
             carried: Vec::new(),
             errors: Vec::new(),
             loose_aliases: OrderedMap::default(),
-            pinned: Set::default(),
+            pinned: Map::default(),
             impurity: None,
             has_assertion: false,
+            lazy_knot: None,
             last_type: None,
             has_met_foreign: false,
             has_unstable_modules: false,

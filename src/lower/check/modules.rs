@@ -155,7 +155,7 @@ impl<'a> Checker<'a> {
             ModuleExprKind::Constraint(body, signature) => (&**body, Some(&**signature)),
             _ => (syntax, None),
         };
-        let is_droppable = self.options.whole_program
+        let is_droppable = !self.is_exported(&site.name)
             && !site.name.is_empty()
             && (self.attempt.is_bold || self.census().is_only_projected(&site.name));
         let frame = match &body.kind {

@@ -88,6 +88,9 @@ impl Checker<'_> {
                 let error = Diagnostic::error(span, format!("a lazy program cannot use {what}"));
                 self.error(error.hint("only a pure program can be read lazily; try `--semantics=eager`"));
             }
+        } else if let Some(span) = self.lazy_knot {
+            let error = Diagnostic::error(span, "this recursive definition needs its own value before it has one");
+            self.error(error.hint("make it a function, or put it under `lazy`"));
         }
         if let Some(mut last) = self.entries.pop_if(|_| has_result) {
             last.kind = match last.kind {

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::scope::{Extent, Functor, Key, Meaning, Members, Module, Space, Value};
 use super::{Checker, Place};
+use crate::collections::Set;
 use crate::ir::{Declaration, Entity, ItemKind, ModuleId, ModuleInfo, Name, Text, Var};
 use crate::lower::typed::{Entry, EntryKind};
 use crate::source::Span;
@@ -114,12 +115,17 @@ impl<'a> Checker<'a> {
         match meaning {
             _ if !self.keeps() => {}
             Meaning::Module(module) => {
-                let Some(id) = module.id().filter(|&id| self.pinned.insert(id)) else { return };
-                self.hide_helpers(id);
-                if let Module::Structure(structure) = module {
-                    self.census.drops_too_much |= !structure.members.unlisted.is_empty();
-                    structure.members.names.values().for_each(|member| self.pin(member));
+                let members = if let Module::Structure(structure) = module { Some(&structure.members) } else { None };
+                if let Some(id) = module.id() {
+                    // Signatures may give several views of one module, which differ in size.
+                    let size = members.map_or(0, |members| members.names.len());
+                    if self.pinned.insert(id, size).is_some_and(|done| done == size) {
+                        return;
+                    }
+                    self.hide_helpers(id);
+                    self.census.drops_too_much |= members.is_some_and(|members| !members.unlisted.is_empty());
                 }
+                members.iter().flat_map(|members| members.names.values()).for_each(|member| self.pin(member));
             }
             _ => {
                 if let Some(info) = meaning.var().map(|var| &mut self.names[var]) {
@@ -161,21 +167,24 @@ impl<'a> Checker<'a> {
     /// Makes `members` those of the module `id`, which lets the code around it name them.
     pub(super) fn expose(&mut self, id: ModuleId, members: &Members<'a>) {
         self.names[id].members = entities(members);
-        members.printed().for_each(|(_, meaning)| self.widen(meaning, id, self.place.module));
+        self.widen(members, id, &mut Set::default());
     }
 
-    pub(super) fn widen(&mut self, meaning: &Meaning<'a>, from: ModuleId, to: ModuleId) {
-        let reach = match meaning {
-            Meaning::Constructor(id) | Meaning::Field(id, _) => Some(&mut self.names[*id].reach),
-            Meaning::Type(definition) => definition.nominal.map(|id| &mut self.names[id].reach),
-            Meaning::Module(Module::Structure(structure)) => {
-                structure.members.printed().for_each(|(_, member)| self.widen(member, from, to));
-                structure.id.map(|id| &mut self.names[id].helper_reach)
+    /// What could be named only inside `from` can now be named in the current module.
+    fn widen(&mut self, members: &Members<'a>, from: ModuleId, seen: &mut Set<ModuleId>) {
+        for (_, meaning) in members.printed() {
+            let reach = match meaning {
+                Meaning::Constructor(id) | Meaning::Field(id, _) => Some(&mut self.names[*id].reach),
+                Meaning::Type(definition) => definition.nominal.map(|id| &mut self.names[id].reach),
+                Meaning::Module(Module::Structure(structure)) if structure.id.is_none_or(|id| seen.insert(id)) => {
+                    self.widen(&structure.members, from, seen);
+                    structure.id.map(|id| &mut self.names[id].helper_reach)
+                }
+                _ => meaning.var().and_then(|var| self.names[var].reach.as_mut()),
+            };
+            if let Some(reach) = reach.filter(|reach| **reach == from) {
+                *reach = self.place.module;
             }
-            _ => meaning.var().and_then(|var| self.names[var].reach.as_mut()),
-        };
-        if let Some(reach) = reach.filter(|reach| **reach == from) {
-            *reach = to;
         }
     }
 

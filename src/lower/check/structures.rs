@@ -67,6 +67,7 @@ impl<'a> Checker<'a> {
             ItemKind::External(declaration) => self.external(declaration, span),
             ItemKind::Types(group) => {
                 self.declare(span, None, |this| this.declare_types(group, &Given::default()));
+                self.equate_types(group, span);
                 if group.declarations.iter().any(|each| library::has_attribute(&each.attributes, "deriving")) {
                     self.admit_any_names();
                 }

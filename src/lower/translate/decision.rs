@@ -5,9 +5,10 @@
 //! be exponentially large. Past a budget, the plan backtracks instead, and is linear in size.
 
 use std::collections::VecDeque;
+use std::mem::Discriminant;
 
 use crate::collections::{OrderedMap, OrderedSet, Set};
-use crate::ir::{Const, Ctor, DataId, Names, Var};
+use crate::ir::{Const, Ctor, DataId, Names, TypeId, Var};
 use crate::lower::typed::{Pattern, Shape};
 use crate::lower::types::{Store, Ty};
 
@@ -82,6 +83,16 @@ enum Key {
     Constant(Const),
     Ctor(Ctor),
     Length(usize),
+}
+
+/// Patterns of one family look at values of one representation.
+#[derive(PartialEq)]
+enum Family {
+    /// The type, and whether the pattern reads fields by name.
+    Data(Option<TypeId>, bool),
+    Literal(Discriminant<Const>),
+    Tuple(u32),
+    Other(Discriminant<Shape>),
 }
 
 /// A pattern, the number of its case, and whether the case has a guard.
@@ -191,12 +202,31 @@ impl<'p> Planner<'p> {
         }
         let mut taken = Vec::new();
         rows.into_iter().for_each(|row| self.take_check(row, check.subject, &mut taken));
-        self.spend(taken.len().saturating_sub(1).min(1))?;
-        match taken[0].0.map(|first| &first.pattern.shape) {
-            Some(Shape::Record(id, _)) => self.open_record(*id, check.subject, taken),
-            Some(Shape::Lazy(inner)) => self.force(check.subject, inner.ty, taken),
-            Some(_) => self.switch(check.subject, check.pattern.ty, taken),
-            None => self.decide(taken.into_iter().map(|(check, row)| row.with(check)).collect()),
+        let Some(first) = taken[0].0 else {
+            return self.decide(taken.into_iter().map(|(check, row)| row.with(check)).collect());
+        };
+        // Under a GADT, one place may have a different type in each case. Such a check waits for its turn.
+        for (check, row) in &mut taken {
+            if let Some(other) = check.take_if(|other| self.family(other.pattern) != self.family(first.pattern)) {
+                row.checks.push_back(other);
+            }
+        }
+        match &first.pattern.shape {
+            Shape::Record(id, _) => self.open_record(*id, first.subject, taken),
+            Shape::Lazy(inner) => self.force(first.subject, inner.ty, taken),
+            _ => self.switch(first.subject, first.pattern.ty, taken),
+        }
+    }
+
+    fn family(&self, pattern: &Pattern) -> Family {
+        match &pattern.shape {
+            Shape::Or(choices) => self.family(&choices[0]),
+            Shape::Constant(Const::Ctor(id)) | Shape::Construct(Ctor::Data(id), _) | Shape::Record(id, _) => {
+                Family::Data(self.names[*id].owner, matches!(pattern.shape, Shape::Record(..)))
+            }
+            Shape::Constant(literal) => Family::Literal(std::mem::discriminant(literal)),
+            Shape::Construct(Ctor::Tuple(count), _) => Family::Tuple(*count),
+            shape => Family::Other(std::mem::discriminant(shape)),
         }
     }
 

@@ -1,1 +1,146 @@
-//! Tests: lower.
+//! Lowering, judged by ocamlopt: behaviour and interfaces survive, and little is carried.
+
+mod errors;
+
+use crate::support::{Folder, interpret, native, optimize};
+
+const FUNCTORS: &str = include_str!("programs/functors.ml");
+const SIGNATURES: &str = include_str!("programs/signatures.ml");
+
+/// The result behaves as the source does, and fits its interface unless nothing is exported.
+#[track_caller]
+fn assert_survives(source: &str) -> String {
+    let folder = Folder::with("main.ml", source);
+    let expected = folder.compile_and_run(&["main.ml"], "").success();
+    let interface = folder.run("ocamlopt", &["-w", "-a", "-i", "main.ml"], "").success();
+    for flag in ["--passes=none", "--passes=all"] {
+        let result = Folder::with("main.ml", optimize(source, &[flag]));
+        result.write("main.mli", &interface);
+        assert_eq!(result.compile_and_run(&["main.mli", "main.ml"], "").success(), expected, "{flag}");
+    }
+    assert_eq!(native(&optimize(source, &["--whole-program"])).success(), expected);
+    expected
+}
+
+#[track_caller]
+fn assert_survives_and_runs(source: &str) {
+    assert_eq!(interpret(source, &[]).success(), assert_survives(source));
+}
+
+#[test]
+fn patterns_of_every_shape_match_as_in_ocaml() {
+    assert_survives_and_runs(include_str!("programs/patterns.ml"));
+}
+
+#[test]
+fn labelled_arguments_find_their_parameters() {
+    assert_survives_and_runs(include_str!("programs/labels.ml"));
+}
+
+#[test]
+fn functors_keep_their_types() {
+    assert_survives_and_runs(FUNCTORS);
+}
+
+#[test]
+fn signatures_keep_hiding() {
+    assert_survives_and_runs(SIGNATURES);
+}
+
+#[test]
+fn local_and_first_class_modules_work() {
+    assert_survives_and_runs(include_str!("programs/local_modules.ml"));
+}
+
+#[test]
+fn carried_code_keeps_its_meaning_and_positions() {
+    assert_survives(include_str!("programs/carried.ml"));
+}
+
+#[test]
+fn a_functor_is_instantiated_unless_two_applications_share_types() {
+    for flags in [&["--passes=none"][..], &["--passes=none", "--whole-program"]] {
+        let result = optimize(FUNCTORS, flags);
+        assert!(result.contains("module Numbers = struct") && result.contains("module Boxed = struct"), "{result}");
+        assert!(result.contains("module First = Box (Int)"), "{result}");
+    }
+}
+
+#[test]
+fn a_signature_goes_only_when_nothing_is_exported() {
+    assert!(optimize(SIGNATURES, &["--passes=none"]).contains("module State : sig"));
+    assert!(optimize(SIGNATURES, &["--passes=none", "--whole-program"]).contains("module State = struct"));
+}
+
+#[test]
+fn a_signature_stays_if_it_hides_a_name_that_text_uses() {
+    let source = "let size = 1\nmodule M : sig val one : int end = struct let size = 2 let one = size - 1 end\nopen M\n\
+        let () = print_int (object method get = size + one end)#get";
+    assert_eq!(assert_survives(source), "2");
+}
+
+#[test]
+fn code_in_and_beside_carried_code_is_optimized() {
+    let source = "let () = Format.printf \"%d\" (6 * 7); print_int (object method one = 1 end)#one; print_int (5 * 5)";
+    let result = optimize(source, &[]);
+    assert!(result.contains("42") && result.contains("25"), "{result}");
+}
+
+#[test]
+fn an_unknown_module_may_rebind_any_name() {
+    let folder = Folder::with("other.ml", "let ( + ) = ( * )\nlet size = 5");
+    folder.write("main.ml", optimize("let size = 1\nopen Other\nlet () = print_int (size + 3)", &["--whole-program"]));
+    assert_eq!(folder.compile_and_run(&["other.ml", "main.ml"], "").success(), "15");
+}
+
+#[test]
+fn an_interface_names_what_is_exported() {
+    let folder = Folder::with("main.ml", "let helper x = x + 1\nlet shown x = helper x");
+    folder.write("main.mli", "val shown : int -> int");
+    let result = folder.fopt(&["main.ml"]).success();
+    assert!(result.contains("shown") && !result.contains("helper"), "{result}");
+}
+
+#[test]
+fn the_first_declaration_of_a_field_in_a_group_wins() {
+    assert_survives_and_runs(
+        "type a = { x : int } and b = { x : string }\nlet get r = r.x + 1\nlet () = print_int (get { x = 1 })",
+    );
+}
+
+#[test]
+fn one_column_of_a_gadt_match_may_have_several_types() {
+    let source = "type r = { x : int }\ntype _ t = R : r t | P : (int * int) t\n\
+        let f : type a. a t * a * a t -> int = function _, _, R -> 0 | P, (a, b), _ -> a + b | R, { x }, _ -> x\n\
+        let () = print_int (f (P, (1, 2), P))";
+    assert_eq!(interpret(source, &[]).success(), "3");
+}
+
+#[test]
+fn recursive_types_are_accepted() {
+    assert_eq!(interpret("let rec eat _ = eat\nlet () = ignore (eat 1 2 3); print_string \"ok\"", &[]).success(), "ok");
+}
+
+#[test]
+fn only_a_pure_program_that_ends_in_a_value_is_lazy() {
+    let first = "let first a _ = a\n;;\n";
+    assert_eq!(interpret(&format!("{first}first 1 (1 / 0)"), &[]).success(), "1\n");
+    for eager in ["first () (1 / 0)", "first 1 (!(ref 1) / 0)", "first 1 (assert false)"] {
+        assert_eq!(interpret(&format!("{first}{eager}"), &[]).status, Some(2), "{eager}");
+    }
+}
+
+#[test]
+fn a_lazy_let_matches_its_pattern_on_demand() {
+    assert_eq!(interpret("let (a, b) = failwith \"no\" in let Some c = None in 3", &[]).success(), "3\n");
+}
+
+#[test]
+fn a_hard_match_stays_small() {
+    let case = |index: usize| {
+        let columns: Vec<&str> = (0..60).map(|column| if column / 2 == index { "true" } else { "_" }).collect();
+        format!("| {} -> {index}\n", columns.join(", "))
+    };
+    let source = format!("let f = function\n{}| _ -> 0", (0..30).map(case).collect::<String>());
+    assert!(optimize(&source, &["--passes=none"]).len() < 10 * source.len());
+}

@@ -39,9 +39,9 @@ type colour = Red | Green
 module Numbers = Sorted (struct type t = int let compare = compare end)
 module Points = Sorted (Pair (Int) (String))
 module Colours = Sorted (struct type t = colour let compare = compare end)
-module Hidden = Reversed (struct type t = Only let compare Only Only = 0 end)
 module First = Box (Int)
 module Second = Box (Int)
+module Boxed = Box (Float)
 module Words = Seen (struct type t = string let compare = compare end)
 module Equal = Extend (Int)
 module Same = Twice (Reversed) (Int)
@@ -52,5 +52,6 @@ let () =
   Points.(empty |> add (1, "b") |> add (1, "a") |> to_list) |> List.iter (fun (_, s) -> print_string s);
   print_int (List.length (Colours.to_list (Colours.add Green (Colours.add Red Colours.empty))));
   print_int (Second.unbox (First.Box 4));
+  print_float (Boxed.unbox (Boxed.Box 1.5));
   print_int (Words.distinct [ "a"; "b"; "a" ]);
   Printf.printf "%b %d %d\n" (Equal.equal 1 1) (Same.compare 1 2) (compare 'a' 'b')
