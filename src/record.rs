@@ -44,6 +44,8 @@ pub struct Recorder {
     keeps_remarks: bool,
     pass: &'static str,
     total: u64,
+    /// How thoroughly the program was last simplified, if no rewrite has come since.
+    tidy_depth: Option<u8>,
     counts: BTreeMap<Rule, u64>,
     remarks: Vec<Remark>,
     /// Passes revisit code, so the same remark comes up many times.
@@ -63,6 +65,7 @@ impl Recorder {
     /// A routine clean-up, which is only counted.
     pub fn count(&mut self, rule: Rule) {
         self.total += 1;
+        self.tidy_depth = None;
         *self.counts.entry(rule).or_default() += 1;
     }
 
@@ -93,6 +96,15 @@ impl Recorder {
     /// How many rewrites were made so far. A pass that repeats until nothing changes watches this.
     pub fn total(&self) -> u64 {
         self.total
+    }
+
+    /// Notes that the simplifier has nothing left to do, up to this depth of inlining.
+    pub fn mark_tidy(&mut self, depth: u8) {
+        self.tidy_depth = Some(depth);
+    }
+
+    pub fn is_tidy(&self, depth: u8) -> bool {
+        self.tidy_depth >= Some(depth)
     }
 
     pub fn counts(&self) -> &BTreeMap<Rule, u64> {

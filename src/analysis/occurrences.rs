@@ -16,6 +16,8 @@ pub struct Uses {
     pub passes: u32,
     /// Where its value is needed at once.
     pub forces: u32,
+    /// By `Lazy.force`.
+    pub lazy_forces: u32,
     /// As an operand of a primitive.
     pub operands: u32,
     /// As an operand that makes a primitive slow when it is unknown: a divisor.
@@ -97,6 +99,7 @@ impl Occurrences {
                 for operand in operands {
                     self.update(operand, |uses| {
                         uses.operands += 1;
+                        uses.lazy_forces += u32::from(*prim == Prim::Force);
                         uses.forces += u32::from(*prim != Prim::ArrayLiteral);
                     });
                 }

@@ -1,6 +1,8 @@
 //! Ways to make a larger term around a given one.
 
-use super::{Arm, Atom, Binding, Call, Continuation, Ctor, DataKind, Labels, Mode, Names, Op, Pattern, Term, Var};
+use super::{
+    Arm, Atom, Binding, Call, Continuation, Ctor, DataKind, Labels, Mode, Names, Op, Pattern, Term, Type, Var,
+};
 
 impl Term {
     /// Makes each way of returning a value go on with `next` of that value instead.
@@ -46,6 +48,15 @@ impl Term {
             }
             _ => Term::new(Op::Match(whole, vec![Arm { pattern: Pattern::Ctor(ctor, fields), body: self }]), span),
         }
+    }
+}
+
+impl Binding {
+    /// Runs `value`, of type `unit`, for its effect.
+    pub fn statement(value: Term, names: &mut Names) -> Binding {
+        let var = names.temporary("_", Mode::Strict, value.span);
+        names[var].ty = Type::UNIT;
+        Binding::new(var, value)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Traversals, so that a pass spells out only the cases that it cares about.
 
-use super::{Atom, Binding, Ctor, Item, Names, Op, Pattern, Piece, Term, Type, Var};
+use super::{Atom, Binding, Ctor, Item, Names, Op, Pattern, Piece, Program, Term, Type, Var};
 use crate::collections::{OrderedSet, Set};
 
 /// Writes a traversal once, for shared and for mutable references.
@@ -263,6 +263,13 @@ impl Term {
         found
     }
 
+    pub fn mentions(&self, var: Var) -> bool {
+        let mut found = false;
+        self.op.for_each_use(|used| found |= used == var);
+        self.for_each_child(|child| found = found || child.mentions(var));
+        found
+    }
+
     pub fn count_uses(&self, var: Var) -> u32 {
         let mut count = 0;
         self.walk(&mut |term| term.op.for_each_use(|used| count += u32::from(used == var)));
@@ -281,5 +288,20 @@ impl Item {
         let mut size = 0;
         self.for_each_term(|term| size += term.size());
         size
+    }
+}
+
+impl Program {
+    /// Whether some operation of the items or of the library passes `test`.
+    pub fn any_op(&self, test: impl Fn(&Op) -> bool) -> bool {
+        let mut found = false;
+        let mut search = |term: &Term| {
+            if !found {
+                term.walk(&mut |inner| found |= test(&inner.op));
+            }
+        };
+        self.library.iter().for_each(|binding| binding.for_each_term(&mut search));
+        self.items.iter().for_each(|item| item.for_each_term(&mut search));
+        found
     }
 }

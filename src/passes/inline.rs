@@ -11,7 +11,7 @@
 use super::PassContext;
 use super::simplify::{self, Argument, CallSite, Policy};
 use crate::analysis::occurrences::Uses;
-use crate::ir::{Names, Op, Program};
+use crate::ir::{Names, Op, Program, Type};
 
 /// A function this small is inlined even if nothing is known about the call.
 const SMALL: usize = 12;
@@ -35,9 +35,21 @@ fn allowance(site: &CallSite, names: &Names) -> usize {
         // The real library's version stays unless ours does better. Its loops are left to
         // `deforest` and `specialize`, which know how much stack they may take.
         let is_operator = site.unfolding.size == 1 && !matches!(site.unfolding.lambda.body.op, Op::Call(_));
-        return if gain > 0 && !site.unfolding.holds_recursion { SMALL + gain } else { usize::from(is_operator) };
+        return if gain > 0 && !site.unfolding.holds_loop { SMALL + gain } else { usize::from(is_operator) };
+    }
+    // A loop dwarfs the call around it, unless it takes or gives a structure that fusion could remove.
+    let is_self_contained = site.unfolding.holds_loop && is_on_scalars(&names[site.callee].ty);
+    if is_self_contained && gain < ALLOCATION_SAVED {
+        return 0;
     }
     if site.is_only_use && gain >= ALLOCATION_SAVED { LARGEST } else { SMALL + gain }
+}
+
+fn is_on_scalars(ty: &Type) -> bool {
+    match ty {
+        Type::Arrow(arrow) => arrow.1.is_scalar() && is_on_scalars(&arrow.2),
+        _ => ty.is_scalar(),
+    }
 }
 
 fn gain(site: &CallSite) -> usize {

@@ -134,8 +134,16 @@ impl Hoister<'_> {
         let info = &self.names[def.var];
         let is_plain_work = matches!(def.value.op, Op::Prim(..) | Op::Call(_));
         // A large value would be kept for the whole run.
-        let has_fit_type = if search.scope == Scope::TopLevel { info.ty.is_scalar() } else { info.ty.is_ground() };
-        if !is_plain_work || !has_fit_type || def.value.free_vars().iter().any(|var| search.varying.contains(var)) {
+        let is_numeric = matches!(def.value.op, Op::Prim(prim, _) if prim.result_type().is_scalar());
+        let has_fit_type =
+            is_numeric || if search.scope == Scope::TopLevel { info.ty.is_scalar() } else { info.ty.is_ground() };
+        let mut varies = false;
+        def.value.op.for_each_use(|var| varies |= search.varying.contains(&var));
+        if varies
+            || !is_plain_work
+            || !has_fit_type
+            || def.value.free_vars().iter().any(|var| search.varying.contains(var))
+        {
             return None;
         }
         let effect = self.effects.of_term(self.names, &def.value);

@@ -13,7 +13,6 @@ mod sink;
 
 use super::{PassContext, simplify};
 use crate::analysis::effects::Effects;
-use crate::analysis::types;
 use crate::ir::Program;
 
 crate::record::rules! {
@@ -23,7 +22,6 @@ crate::record::rules! {
 
 pub fn run(program: &mut Program, context: &mut PassContext) {
     simplify::tidy(program, context);
-    types::refine(program);
     let before = context.recorder.total();
     let effects = Effects::of_program(program, context.relaxed);
     hoist::hoist(program, &effects, &mut context.recorder);

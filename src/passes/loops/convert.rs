@@ -43,7 +43,7 @@ pub fn as_while_loop(def: &Def, names: &mut Names) -> Option<Term> {
         None => looped.flagged(body)?,
     };
     let mut bindings = std::mem::take(&mut looped.setup);
-    bindings.push(looped.statement(repeat));
+    bindings.push(Binding::statement(Term::new(repeat, looped.span), looped.names));
     lambda.body = after.after(bindings);
     Some(Term::new(Op::Lambda(Box::new(lambda)), def.value.span))
 }
@@ -72,12 +72,6 @@ impl Loop<'_> {
         self.setup
             .push(Binding::new(cell, Term::new(Op::Construct(Ctor::Data(DataId::REF), vec![initial]), self.span)));
         cell
-    }
-
-    fn statement(&mut self, op: Op) -> Binding {
-        let var = self.names.temporary("_", Mode::Strict, self.span);
-        self.names[var].ty = Type::UNIT;
-        Binding::new(var, Term::new(op, self.span))
     }
 
     fn goes_on(&self, term: &Term) -> bool {
@@ -154,7 +148,8 @@ impl Loop<'_> {
             Op::Jump(..) => Some(()),
             Op::Call(call) => {
                 let changed = self.params.iter().zip(&call.args).filter(|&(&param, arg)| *arg != param.into());
-                let assignments = changed.map(|(param, arg)| (self.cells[param], arg.clone())).collect();
+                // Counters tend to come first among the parameters, and read best when stepped last.
+                let assignments = changed.rev().map(|(param, arg)| (self.cells[param], arg.clone())).collect();
                 *term = self.assigning(assignments).after(std::mem::take(&mut term.bindings));
                 Some(())
             }
@@ -186,7 +181,11 @@ impl Loop<'_> {
         let mut ops: Vec<Op> =
             assignments.into_iter().map(|(cell, value)| Op::SetField(DataId::REF, 0, cell.into(), value)).collect();
         let last = ops.pop().unwrap_or(Op::Atom(Atom::UNIT));
-        Term { bindings: ops.into_iter().map(|op| self.statement(op)).collect(), op: last, span: self.span }
+        Term {
+            bindings: ops.into_iter().map(|op| Binding::statement(Term::new(op, self.span), self.names)).collect(),
+            op: last,
+            span: self.span,
+        }
     }
 
     /// `term`, with the variables that live in `ref`s read at its start.

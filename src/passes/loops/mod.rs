@@ -32,6 +32,13 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
     if program.names.semantics == Semantics::Lazy || program.result().is_some() {
         return;
     }
+    let may_box = |op: &Op| match op {
+        Op::Prim(prim, _) => prim.result_type() == Type::FLOAT,
+        op => matches!(op, Op::Construct(Ctor::Data(DataId::REF), _)),
+    };
+    if !program.any_op(may_box) {
+        return;
+    }
     types::refine(program);
     for _ in 0..MOST_ROUNDS {
         let before = context.recorder.total();

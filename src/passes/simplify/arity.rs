@@ -53,7 +53,7 @@ impl Sweep<'_> {
         let group: Vec<(Var, usize)> = members.iter().map(|(var, lambda)| (*var, lambda.params.len())).collect();
         let agree = returned.len() == members.len()
             && returned.iter().all(|other| other.labels.is_none() && other.models.len() == first.models.len());
-        let fits = |lambda: &Lambda| {
+        let mut fits = |lambda: &Lambda| {
             lambda.params.len() + first.models.len() <= MAX_PARAMS && self.is_cheap(&lambda.body, &group)
         };
         if agree && members.iter().all(|(_, lambda)| fits(lambda)) {
@@ -123,12 +123,12 @@ impl Sweep<'_> {
 
     /// Whether `term` does little, and nothing that could be observed. The functions of `group`, with
     /// their arities, are taken to do as little.
-    fn is_cheap(&self, term: &Term, group: &[(Var, usize)]) -> bool {
+    fn is_cheap(&mut self, term: &Term, group: &[(Var, usize)]) -> bool {
         let mut allowance = CHEAP_WORK;
         self.spend(term, group, &mut allowance).is_some()
     }
 
-    fn spend(&self, term: &Term, group: &[(Var, usize)], allowance: &mut usize) -> Option<()> {
+    fn spend(&mut self, term: &Term, group: &[(Var, usize)], allowance: &mut usize) -> Option<()> {
         for binding in &term.bindings {
             match binding {
                 Binding::Join(join) => self.spend(&join.body, group, allowance)?,
@@ -149,7 +149,7 @@ impl Sweep<'_> {
             }
             op @ (Op::Atom(_) | Op::Prim(..) | Op::Construct(..) | Op::Field(..) | Op::Call(_)) => {
                 *allowance = allowance.checked_sub(1)?;
-                let effect = self.effects.of_op(self.names, op);
+                let effect = self.purity.of_op(op, self.names);
                 (effect.can_repeat() && effect.can_drop()).then_some(())
             }
             _ => None,

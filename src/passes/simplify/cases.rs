@@ -21,6 +21,8 @@ use crate::source::Span;
 
 /// A dispatch is copied to each jump before all but one arm are dropped, so it must be small.
 const WIDEST_DISPATCH: usize = 64;
+/// Assigning to a few `ref`s is like passing arguments, so it counts as part of a jump.
+const MOST_ASSIGNMENTS: usize = 4;
 
 impl Sweep<'_> {
     pub fn select(&mut self, scrutinee: &Atom, arms: &mut Vec<Arm>, span: Span, facts: &Facts) -> Option<Term> {
@@ -125,6 +127,9 @@ impl Sweep<'_> {
     /// If the branches of `value` build what the next step takes apart, makes that step a join point.
     pub fn case_of_case(&mut self, var: Var, value: &mut Term, ahead: &mut Ahead) -> bool {
         let uses = self.uses(var);
+        if self.compare_in_branches(var, value, ahead) {
+            return true;
+        }
         let branches = !value.bindings.is_empty() || matches!(value.op, Op::Match(..));
         if !branches
             || uses.inspections == 0
@@ -143,14 +148,30 @@ impl Sweep<'_> {
             next.value = self.joined(var, value.take(), next.value.take());
             return true;
         }
-        let is_independent =
-            |binding: &Binding| matches!(binding, Binding::Join(join) if join.body.count_uses(var) == 0);
+        let is_independent = |binding: &Binding| matches!(binding, Binding::Join(join) if !join.body.mentions(var));
         if !is_match(&ahead.op) || !ahead.bindings.iter().all(is_independent) {
             return false;
         }
         let mut next = ahead.replace(Term::atom(Atom::UNIT, Span::NONE));
         let joins = std::mem::take(&mut next.bindings);
         ahead.replace(self.joined(var, value.take(), next).after(joins));
+        true
+    }
+
+    /// `(if c then compare a b else 1) < 0` compares in each branch, where that is simpler.
+    fn compare_in_branches(&mut self, var: Var, value: &mut Term, ahead: &mut Ahead) -> bool {
+        let (Op::Match(..), Some(Binding::Let(next))) = (&value.op, ahead.bindings.last_mut()) else { return false };
+        let Some(&Op::Prim(prim, ref operands)) = next.value.as_op() else { return false };
+        let mut orders = false;
+        if prim.is_comparison() && *operands == [var.into(), Atom::int(0)] && self.uses(var).count == 1 {
+            value.for_each_exit(&mut |exit| orders |= matches!(exit.op, Op::Prim(Prim::Compare, _)));
+        }
+        if !orders || self.names.is_lazy(next.var) {
+            return false;
+        }
+        self.recorder.count(CASE_OF_CASE);
+        value.continue_with(self.names, |order, _| Op::Prim(prim, vec![order, Atom::int(0)]));
+        next.value = value.take();
         true
     }
 
@@ -200,11 +221,46 @@ impl Sweep<'_> {
             ahead.bindings.extend(arms);
             return None;
         }
+        if self.is_plain_merge(&join, ahead) {
+            self.recorder.count(INLINE_JOIN);
+            let mut value = ahead.replace(join.body);
+            value.for_each_exit_mut(&mut |exit| match &mut exit.op {
+                Op::Jump(target, args) if *target == join.var => exit.op = Op::Atom(args.remove(0)),
+                _ => {}
+            });
+            ahead.bindings.push(Binding::new(join.params[0], value));
+            return None;
+        }
         self.in_place(&mut join.body, facts);
         if is_tiny(&join.body) || dispatched_param(&join.params, &join.body).is_some() {
             self.remember(join.var, Known::SmallJoin(join.params.clone(), join.body.clone()));
         }
         Some(Binding::Join(join))
+    }
+
+    /// Whether every path ahead ends in a jump to `join` with one value, as a `let` would say better.
+    fn is_plain_merge(&self, join: &Join, ahead: &mut Ahead) -> bool {
+        let [param] = join.params[..] else { return false };
+        if self.names.is_lazy(param)
+            || self.uses(join.var).count == 0
+            || matched_param(&join.params, &join.body).is_some()
+        {
+            return false;
+        }
+        let rest = ahead.replace(Term::atom(Atom::UNIT, Span::NONE));
+        let mut targets = Set::default();
+        let mut only_jumps = true;
+        rest.for_each_exit(&mut |exit| match exit.op {
+            Op::Jump(target, _) => _ = targets.insert(target),
+            Op::Prim(prim, _) if prim.never_returns() => {}
+            _ => only_jumps = false,
+        });
+        targets.remove(&join.var);
+        if only_jumps && !targets.is_empty() {
+            rest.walk(&mut |term| term.for_each_own_binder(|var| _ = targets.remove(&var)));
+        }
+        ahead.replace(rest);
+        only_jumps && targets.is_empty()
     }
 
     /// Moves each arm of the match that starts `join` into a join point of its own.
@@ -279,7 +335,14 @@ fn as_bool(op: &Op) -> Option<bool> {
 
 /// Whether a copy of the term is no larger than a jump to it.
 fn is_tiny(term: &Term) -> bool {
-    matches!(term.as_op(), Some(Op::Atom(_) | Op::Jump(..) | Op::Construct(..) | Op::Call(_) | Op::Prim(..)))
+    let assigns =
+        |binding: &Binding| matches!(binding, Binding::Let(def) if matches!(def.value.as_op(), Some(Op::SetField(..))));
+    term.bindings.len() < MOST_ASSIGNMENTS
+        && term.bindings.iter().all(assigns)
+        && matches!(
+            term.op,
+            Op::Atom(_) | Op::Jump(..) | Op::Construct(..) | Op::Call(_) | Op::Prim(..) | Op::SetField(..)
+        )
 }
 
 /// The position of the parameter that a join point matches on, if it does nothing more.

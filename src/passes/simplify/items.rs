@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use super::knowledge::{Facts, Function, Known};
 use super::prune::{Census, Pruner, split_rec};
+use super::purity::Purity;
 use super::sweep::Sweep;
 use super::unfolding::{Argument, Policy};
 use super::wrappers::privatize;
@@ -23,12 +24,12 @@ const GROWTH: usize = 10;
 const MOST_EXPOSED: usize = 16;
 
 pub fn simplify(program: &mut Program, context: &mut PassContext, policy: Option<Policy>) {
-    let effects = Effects::new(program, context.relaxed);
+    let purity = Purity::new(Effects::new(program, context.relaxed));
     let used_once = if policy.is_some() { used_once(program) } else { Set::default() };
     let mut sweep = Sweep {
         names: &mut program.names,
         recorder: &mut context.recorder,
-        effects,
+        purity,
         policy,
         module: ModuleId::FILE,
         budget: 0,
@@ -74,10 +75,15 @@ impl Sweep<'_> {
 
     /// Finishes `item`, and any that it splits into.
     fn item(&mut self, item: Item, finished: &mut Vec<Item>) {
+        if let ItemKind::Declaration(_) | ItemKind::Enter(_) | ItemKind::Leave(_) = item.kind {
+            return finished.push(item);
+        }
         self.module = item.module;
+        self.purity.start_item();
         self.budget = BASE_BUDGET + GROWTH * item.size();
         let mut parts = VecDeque::from([(item, MOST_ROUNDS)]);
         while let Some((mut item, rounds)) = parts.pop_front() {
+            self.purity.catch_up(finished, &item, self.names);
             self.prune(&mut item);
             if rounds == 0 {
                 finished.push(item);
@@ -86,7 +92,7 @@ impl Sweep<'_> {
             let pruned = self.recorder.total();
             self.sweep(&mut item);
             let pieces = self.reshape(item);
-            if self.recorder.total() == pruned {
+            if self.recorder.total() == pruned && !self.purity.is_behind() {
                 finished.extend(pieces);
             } else {
                 pieces.into_iter().rev().for_each(|piece| parts.push_front((piece, rounds - 1)));
@@ -95,13 +101,9 @@ impl Sweep<'_> {
     }
 
     fn prune(&mut self, item: &mut Item) {
-        match &item.kind {
-            ItemKind::Code(binding) => self.effects.learn(self.names, binding),
-            ItemKind::Result(term) => self.effects.learn_term(self.names, term),
-            ItemKind::Declaration(_) | ItemKind::Enter(_) | ItemKind::Leave(_) => return,
-        }
         self.census.clear();
-        let mut pruner = Pruner { census: &mut self.census, effects: &self.effects, recorder: self.recorder };
+        let mut pruner =
+            Pruner { census: &mut self.census, purity: &mut self.purity, names: self.names, recorder: self.recorder };
         item.for_each_term_mut(|term| pruner.term(term));
     }
 
@@ -184,21 +186,29 @@ impl Sweep<'_> {
         }
     }
 
-    fn without_dead(&mut self, mut items: Vec<Item>) -> Vec<Item> {
+    fn without_dead(&mut self, items: Vec<Item>) -> Vec<Item> {
         let mut used = VarTable::<bool>::default();
-        items.reverse();
-        items.retain(|item| {
-            let is_needed = |def: &Def| {
-                used[def.var] || self.names[def.var].exported || !self.effects.of_binding(def.var).can_drop()
-            };
-            if item.binding().is_some_and(|binding| !binding.defs().iter().any(is_needed)) {
+        let mut is_live = vec![true; items.len()];
+        self.purity.start_item();
+        for (item, is_live) in items.iter().zip(&mut is_live).rev() {
+            let is_used = |def: &Def| used[def.var] || self.names[def.var].exported;
+            let unused = item.binding().map(Binding::defs).filter(|defs| !defs.iter().any(is_used));
+            if unused.is_some_and(|defs| defs.iter().all(|def| self.can_drop_item(def, &items, item))) {
                 self.recorder.count(DEAD_BINDING);
-                return false;
+                *is_live = false;
+            } else {
+                item.for_each_term(|term| term.walk(&mut |inner| inner.op.for_each_use(|var| used[var] = true)));
             }
-            item.for_each_term(|term| term.walk(&mut |inner| inner.op.for_each_use(|var| used[var] = true)));
-            true
-        });
-        items.reverse();
-        items
+        }
+        items.into_iter().zip(is_live).filter_map(|(item, is_live)| is_live.then_some(item)).collect()
+    }
+
+    fn can_drop_item(&mut self, def: &Def, items: &[Item], item: &Item) -> bool {
+        let answer = self.purity.can_drop(def, self.names);
+        if !self.purity.is_behind() {
+            return answer;
+        }
+        self.purity.catch_up(items, item, self.names);
+        self.purity.can_drop(def, self.names)
     }
 }

@@ -3,12 +3,12 @@
 //! It goes backwards, so a binding's uses are all known when it is reached, and what only dead
 //! code used dies in the same walk.
 
+use super::purity::Purity;
 use super::{DEAD_BINDING, SPLIT_REC};
-use crate::analysis::effects::Effects;
 use crate::analysis::occurrences::Occurrences;
 use crate::analysis::recursion::components;
 use crate::collections::{Map, Set};
-use crate::ir::{Atom, Binding, Def, Op, Term, Var};
+use crate::ir::{Atom, Binding, Def, Names, Op, Term, Var};
 use crate::record::Recorder;
 
 /// What a sweep needs to know about the code ahead of it.
@@ -65,7 +65,8 @@ impl Census {
 
 pub struct Pruner<'a> {
     pub census: &'a mut Census,
-    pub effects: &'a Effects,
+    pub purity: &'a mut Purity,
+    pub names: &'a Names,
     pub recorder: &'a mut Recorder,
 }
 
@@ -76,7 +77,7 @@ impl Pruner<'_> {
         self.census.occurrences.leave(outside);
         self.census.add_op(&term.op);
 
-        if term.bindings.iter().any(|binding| matches!(binding, Binding::Rec(_))) {
+        if term.bindings.iter().any(may_split) {
             let bindings = std::mem::take(&mut term.bindings);
             term.bindings = bindings.into_iter().flat_map(|binding| split_rec(binding, self.recorder)).collect();
         }
@@ -87,10 +88,12 @@ impl Pruner<'_> {
 
     fn keeps(&mut self, binding: &mut Binding) -> bool {
         let is_used = |var| self.census.occurrences.of(var).count > 0;
-        let is_needed = |def: &Def| is_used(def.var) || !self.effects.of_binding(def.var).can_drop();
         let is_live = match &*binding {
             Binding::Join(join) => is_used(join.var),
-            _ => binding.defs().iter().any(is_needed),
+            _ => {
+                let defs = binding.defs();
+                defs.iter().any(|def| is_used(def.var)) || !defs.iter().all(|def| self.purity.can_drop(def, self.names))
+            }
         };
         if !is_live {
             self.recorder.count(DEAD_BINDING);
@@ -104,10 +107,16 @@ impl Pruner<'_> {
     }
 }
 
+fn may_split(binding: &Binding) -> bool {
+    matches!(binding, Binding::Rec(defs) if defs.len() > 1 || defs.iter().all(|def| !def.value.mentions(def.var)))
+}
+
 /// A `let rec` as its components; any other binding as it is.
 pub fn split_rec(binding: Binding, recorder: &mut Recorder) -> Vec<Binding> {
-    let Binding::Rec(defs) = binding else { return vec![binding] };
-    let parts = components(defs);
+    let parts = match (may_split(&binding), binding) {
+        (true, Binding::Rec(defs)) => components(defs),
+        (_, binding) => return vec![binding],
+    };
     if !matches!(parts.as_slice(), [Binding::Rec(_)]) {
         recorder.count(SPLIT_REC);
     }

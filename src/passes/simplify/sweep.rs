@@ -8,19 +8,21 @@ use std::rc::Rc;
 use super::algebra::is_checked;
 use super::knowledge::{Facts, Function, Known};
 use super::prune::Census;
+use super::purity::Purity;
 use super::unfolding::Policy;
 use super::{BETA, COPY, DEAD_CODE, FLATTEN, NEEDLESS_THUNK};
-use crate::analysis::effects::Effects;
 use crate::analysis::occurrences::{Occurrences, Uses};
 use crate::collections::{Map, Set};
-use crate::ir::{Arm, Atom, Binding, Def, Inlining, Join, Mode, ModuleId, Names, Op, Pattern, Term, Var, VarTable};
+use crate::ir::{
+    Arm, Atom, Binding, Def, Inlining, Join, Mode, ModuleId, Names, Op, Pattern, Prim, Term, Var, VarTable,
+};
 use crate::record::Recorder;
 use crate::source::Span;
 
 pub struct Sweep<'a> {
     pub names: &'a mut Names,
     pub recorder: &'a mut Recorder,
-    pub effects: Effects,
+    pub purity: Purity,
     pub policy: Option<Policy>,
     /// The module of the item being swept.
     pub module: ModuleId,
@@ -155,7 +157,7 @@ impl Sweep<'_> {
             return;
         }
         if value.bindings.is_empty() {
-            if self.moves_to_its_call(var, &value) {
+            if self.moves_to_its_call(var, &value) || self.moves_to_its_force(var, &value) {
                 self.moving.insert(var, value);
                 return;
             }
@@ -280,6 +282,10 @@ impl Sweep<'_> {
             && self.names[var].inlining != Inlining::Never
     }
 
+    fn moves_to_its_force(&self, var: Var, value: &Term) -> bool {
+        matches!(value.op, Op::Lazy(_)) && self.census.linear.contains(&var) && self.uses(var).lazy_forces == 1
+    }
+
     /// Puts a moving function or suspension just where `op` needs it.
     fn force_moved(&mut self, op: &mut Op, span: Span) -> Option<Term> {
         if self.moving.is_empty() {
@@ -296,6 +302,10 @@ impl Sweep<'_> {
             {
                 self.recorder.count(BETA);
                 Some(self.apply(lambda.params, lambda.body, &call, span))
+            }
+            (Term { op: Op::Lazy(body), .. }, Op::Prim(Prim::Force, _)) => {
+                self.recorder.count(NEEDLESS_THUNK);
+                Some(*body)
             }
             (value, op) => {
                 self.recorder.count(NEEDLESS_THUNK);

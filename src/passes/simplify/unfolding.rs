@@ -1,7 +1,7 @@
 //! A function's body, kept ready for copying, and what an inlining policy gets to see.
 
 use crate::analysis::occurrences::{Occurrences, Uses};
-use crate::analysis::recursion::{for_each_call_of, holds_group};
+use crate::analysis::recursion::for_each_call_of;
 use crate::ir::{Atom, Lambda, Names, Op, Reach, Var};
 
 /// Decides which calls are replaced by a copy of the callee.
@@ -46,7 +46,8 @@ pub struct Unfolding {
     pub builds_result: bool,
     /// It compares values whose type it does not know, which stock `ocamlopt` leaves to C.
     pub compares_generically: bool,
-    pub holds_recursion: bool,
+    /// It holds a loop, or a function, which is likely the body of one.
+    pub holds_loop: bool,
     /// For a recursive function, the parameter that shrinks with each call.
     pub descends_on: Option<usize>,
 }
@@ -59,6 +60,8 @@ impl Unfolding {
         lambda.body.for_each_exit(&mut |exit| {
             builds_result |= matches!(exit.op, Op::Construct(..) | Op::Lambda(_) | Op::Atom(Atom::Const(_)));
         });
+        let mut holds_loop = false;
+        lambda.body.walk(&mut |term| holds_loop |= matches!(term.op, Op::Lambda(_) | Op::For(_) | Op::While(..)));
         Unfolding {
             lambda: lambda.clone(),
             size,
@@ -66,7 +69,7 @@ impl Unfolding {
             params: lambda.params.iter().map(|&param| scratch.of(param)).collect(),
             builds_result,
             compares_generically: lambda.body.compares_generically(names),
-            holds_recursion: holds_group(&lambda.body, |_| true),
+            holds_loop,
             descends_on: None,
         }
     }

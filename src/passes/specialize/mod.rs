@@ -17,7 +17,7 @@ mod template;
 use super::simplify::{self, Policy};
 use super::{PassContext, inline};
 use crate::analysis::types;
-use crate::ir::Program;
+use crate::ir::{Atom, Op, Program};
 
 crate::record::rules! {
     SPECIALIZE = "specialize",
@@ -32,7 +32,9 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
     let policy = Some(Policy { unrolls: true, ..inline::POLICY });
     simplify::with_policy(program, context, policy);
     for _ in 0..MOST_ROUNDS {
-        types::refine(program);
+        if compares_at_open_types(program) {
+            types::refine(program);
+        }
         let before = context.recorder.total();
         sites::specialize(program, &mut context.recorder);
         comparisons::expand(program, &mut context.recorder);
@@ -41,4 +43,10 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
         }
         simplify::with_policy(program, context, policy);
     }
+}
+
+/// Whether better types could let some comparison be done in line.
+fn compares_at_open_types(program: &Program) -> bool {
+    let is_open = |atom: &Atom| atom.as_var().is_some() && !program.names.type_of(atom).is_scalar();
+    program.any_op(|op| matches!(op, Op::Prim(prim, operands) if prim.is_comparison() && operands.iter().all(is_open)))
 }

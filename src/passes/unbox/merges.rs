@@ -4,24 +4,29 @@
 //!     let p = if c then (a, b) else q in e   ⇒   join next p = e in if c then next (a, b) else next q
 //! ```
 
+use super::NAME_MERGE;
 use crate::analysis::occurrences::Occurrences;
 use crate::ir::{Binding, Def, Join, Mode, Names, Op, Program, Term};
+use crate::record::Recorder;
 
-pub fn name_merges(program: &mut Program) {
+pub fn name_merges(program: &mut Program, recorder: &mut Recorder) {
     let occurrences = Occurrences::of_program(program);
     let names = &mut program.names;
     for item in &mut program.items {
-        item.for_each_term_mut(|outer| outer.walk_mut(&mut |term| split_at_merges(term, &occurrences, names)));
+        item.for_each_term_mut(|outer| {
+            outer.walk_mut(&mut |term| split_at_merges(term, &occurrences, names, recorder))
+        });
     }
 }
 
-fn split_at_merges(term: &mut Term, occurrences: &Occurrences, names: &mut Names) {
+fn split_at_merges(term: &mut Term, occurrences: &Occurrences, names: &mut Names, recorder: &mut Recorder) {
     for index in (0..term.bindings.len()).rev() {
         if !matches!(&term.bindings[index], Binding::Let(def) if is_merge(def, occurrences, names)) {
             continue;
         }
         let bindings = term.bindings.split_off(index + 1);
         let Some(Binding::Let(Def { var, mut value })) = term.bindings.pop() else { continue };
+        recorder.count(NAME_MERGE);
         let join = names.temporary("next", Mode::Strict, value.span);
         value.continue_with(names, |result, _| Op::Jump(join, vec![result]));
         let body = Term { bindings, op: std::mem::replace(&mut term.op, value.op), span: term.span };

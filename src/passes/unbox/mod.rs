@@ -8,34 +8,57 @@
 //! Sound because the value is immutable and already evaluated: reading its fields early does nothing
 //! that can be seen, and where the whole is needed an equal one is built.
 
+mod cells;
 mod choose;
 mod merges;
 mod rewrite;
 
 use super::{PassContext, float, simplify};
-use crate::ir::Program;
+use crate::ir::{Ctor, Names, Op, Program, Type, Var};
 
 crate::record::rules! {
+    NAME_MERGE = "merge-to-join-point",
+    UNBOX_REF = "unbox-ref",
     UNBOX = "unbox-argument",
 }
 
 /// Each round opens one level of nested tuples.
-const MOST_ROUNDS: usize = 3;
+const MOST_ROUNDS: usize = 4;
 
 pub fn run(program: &mut Program, context: &mut PassContext) {
     simplify::tidy(program, context);
-    let before = context.recorder.total();
+    if !program.any_op(|op| matches!(op, Op::Construct(ctor, _) if program.names.product_width(*ctor).is_some())) {
+        return;
+    }
     for _ in 0..MOST_ROUNDS {
-        merges::name_merges(program);
+        let so_far = context.recorder.total();
+        cells::split(program, &mut context.recorder);
+        let has_split = context.recorder.total() != so_far;
+        merges::name_merges(program, &mut context.recorder);
         let chosen = choose::parameters(program);
-        if chosen.is_empty() {
+        if chosen.is_empty() && !has_split {
             break;
         }
         rewrite::unbox(program, &chosen, &mut context.recorder);
         simplify::tidy(program, context);
         float::sink(program, context);
     }
-    if context.recorder.total() != before {
-        simplify::tidy(program, context);
-    }
+    simplify::tidy(program, context);
+}
+
+/// A new variable for each field of `whole`, named after the field if that has a name.
+fn field_vars(ctor: Ctor, whole: Var, names: &mut Names) -> Vec<Var> {
+    let width = names.product_width(ctor).unwrap_or(0);
+    let field = |index: usize| {
+        let (name, ty) = match ctor {
+            Ctor::Data(id) => (names[id].fields[index].name.clone(), Some(&names[id].fields[index].ty)),
+            _ => ("".into(), names[whole].ty.args().get(index)),
+        };
+        let ty = ty.cloned().filter(Type::is_ground).unwrap_or_default();
+        let name = if name.is_empty() { format!("{}{}", names.identifier(whole), index + 1).into() } else { name };
+        let var = names.fresh(name, names[whole].span);
+        names[var].ty = ty;
+        var
+    };
+    (0..width).map(field).collect()
 }

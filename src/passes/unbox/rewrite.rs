@@ -2,8 +2,8 @@
 //!
 //! A function leaves a wrapper under its old name, which the simplifier inlines into its callers.
 
-use super::UNBOX;
 use super::choose::Chosen;
+use super::{UNBOX, field_vars};
 use crate::collections::Map;
 use crate::ir::{
     Atom, Binding, Ctor, Def, Inlining, Item, ItemKind, Labels, Lambda, Names, Op, Program, Term, Type, Var,
@@ -111,7 +111,7 @@ impl Unboxer<'_> {
                 params.push(param);
                 continue;
             };
-            let fields = self.field_vars(ctor, param);
+            let fields = field_vars(ctor, param, self.names);
             self.name_after_pattern(&fields, param, body);
             let whole = Op::Construct(ctor, fields.iter().map(|&field| field.into()).collect());
             rebuilt.push(Binding::new(param, Term::new(whole, body.span)));
@@ -120,24 +120,6 @@ impl Unboxer<'_> {
         }
         *body = body.take().after(rebuilt);
         plan
-    }
-
-    fn field_vars(&mut self, ctor: Ctor, whole: Var) -> Vec<Var> {
-        let width = self.names.product_width(ctor).unwrap_or(0);
-        let field = |index: usize| {
-            let (name, ty) = match ctor {
-                Ctor::Data(id) => {
-                    (self.names[id].fields[index].name.clone(), Some(self.names[id].fields[index].ty.clone()))
-                }
-                _ => ("".into(), self.names[whole].ty.args().get(index).cloned()),
-            };
-            let name =
-                if name.is_empty() { format!("{}{}", self.names.identifier(whole), index + 1).into() } else { name };
-            let var = self.names.fresh(name, self.names[whole].span);
-            self.names[var].ty = ty.filter(Type::is_ground).unwrap_or_default();
-            var
-        };
-        (0..width).map(field).collect()
     }
 
     /// Names the fields as the first pattern that takes `whole` apart does.
@@ -164,7 +146,7 @@ impl Unboxer<'_> {
                 atoms.push(arg.clone());
                 continue;
             };
-            let fields = self.field_vars(ctor, param);
+            let fields = field_vars(ctor, param, self.names);
             atoms.extend(fields.iter().map(|&field| Atom::from(field)));
             opened.push((arg.clone(), ctor, fields));
         }
