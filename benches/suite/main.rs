@@ -6,6 +6,7 @@ mod compilers;
 mod lazy;
 mod measure;
 mod own_cost;
+mod procedures;
 mod speed;
 
 use std::path::Path;
@@ -13,12 +14,13 @@ use std::process::ExitCode;
 
 type Section = fn(&Path);
 
-const SECTIONS: [(&str, Section); 5] = [
+const SECTIONS: [(&str, Section); 6] = [
     ("speed", speed::beside_peers),
     ("passes", speed::without_each_pass),
     ("lazy", lazy::beside_ghc),
     ("optimizer", own_cost::optimizer),
     ("interpreter", own_cost::interpreter),
+    ("procedures", procedures::report),
 ];
 
 fn main() -> ExitCode {

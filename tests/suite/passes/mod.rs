@@ -1,1 +1,5 @@
-//! Tests: passes.
+//! The passes built on the simplifier: what each gains, and the traps that each must avoid.
+
+mod gains;
+mod samples;
+mod traps;

@@ -1,0 +1,103 @@
+//! Small programs on which a pass must remove a cost, as the interpreter counts it.
+
+use crate::support::{interpret, native, optimize};
+
+/// Checks that `passes` keep the output, and bring `counter` from above `bound` to within it.
+#[track_caller]
+fn reduces(text: &str, passes: &str, counter: &str, bound: u64) {
+    let run = |passes| interpret(text, &["--whole-program", "--passes", passes, "--stats", "--format=json"]);
+    let (before, after) = (run("none"), run(passes));
+    let counts = [&before, &after].map(|ran| ran.stats()[counter].as_u64().expect("a count"));
+    assert_eq!(after.success(), before.success());
+    assert!(counts[1] <= bound && bound < counts[0], "{counter}: {counts:?}, and the bound is {bound}");
+}
+
+#[test]
+fn a_match_on_a_match_builds_no_option() {
+    let text = "let rec count n hits = if n = 0 then hits else
+        let gain = match (if n mod 3 = 0 then Some (n / 3) else None) with Some k -> k + hits | None -> hits in
+        count (n - 1) gain
+      let () = print_int (count 900 0)";
+    reduces(text, "simplify", "blocks", 10);
+}
+
+#[test]
+fn mapping_the_identity_is_free() {
+    let text = "let rec map f = function [] -> [] | x :: rest -> f x :: map f rest
+      let rec upto n = if n = 0 then [] else n :: upto (n - 1)
+      let () = print_int (List.length (map (fun x -> x) (upto 500)))";
+    reduces(text, "simplify", "blocks", 510);
+}
+
+#[test]
+fn a_lazy_value_that_is_forced_once_needs_no_thunk() {
+    let text = "let rec go n total = if n = 0 then total else
+        let square = lazy (n * n) in go (n - 1) (if n > 5 then total + Lazy.force square else total)
+      let () = print_int (go 300 0)";
+    reduces(text, "simplify", "thunks", 0);
+}
+
+#[test]
+fn an_invariant_call_runs_once_in_either_semantics() {
+    let definitions = "let rec fib n = if n < 2 then n else fib (n - 1) + fib (n - 2)
+      let total k = let rec go i = if i = 0 then 0 else fib k + go (i - 1) in go 50\n";
+    reduces(&format!("{definitions} let () = print_int (total 12 + total 11)"), "float", "calls", 1500);
+    reduces(&format!("{definitions};; total 12 + total 11"), "float", "calls", 1500);
+}
+
+#[test]
+fn a_monad_in_a_constructor_builds_no_closures() {
+    let text = "type 'a counted = Counted of (int -> 'a * int)
+      let run (Counted f) = f
+      let return x = Counted (fun n -> (x, n))
+      let ( >>= ) m f = Counted (fun n -> let x, n = run m n in run (f x) n)
+      let tick = Counted (fun n -> ((), n + 1))
+      let rec repeat k = if k = 0 then return () else tick >>= fun () -> repeat (k - 1)
+      let () = print_int (snd (run (repeat 400) 0))";
+    reduces(text, "inline", "closures", 20);
+}
+
+#[test]
+fn a_function_that_works_between_its_arguments_is_copied_for_full_calls() {
+    let text = "let rec walk table i = if i = Array.length table then fun total -> total
+        else let gain = table.(i) in fun total -> walk table (i + 1) (total + gain)
+      let () = print_int (walk (Array.make 400 3) 0 0)";
+    reduces(text, "specialize", "closures", 20);
+}
+
+#[test]
+fn equal_specializations_share_one_copy() {
+    let text = "let rec apply f n x = if n = 0 then x else apply f (n - 1) (f x)
+      let double x = 2 * x
+      let () = print_int (apply double (read_int ()) 1); print_int (apply double (read_int ()) 2)";
+    let result = optimize(text, &["--whole-program", "--passes=specialize"]);
+    assert_eq!(result.matches("let rec").count(), 1, "{result}");
+    assert!(result.contains("apply_double"), "{result}");
+}
+
+#[test]
+fn a_tuple_that_only_some_turns_change_is_not_built() {
+    let text = "let rec go i best = if i = 0 then best else
+        go (i - 1) (if i * 7 mod 11 > 1 then (fst best + i, snd best + 1) else best)
+      let () = let a, b = go 500 (0, 0) in print_int (a * b)";
+    reduces(text, "inline,unbox", "blocks", 10);
+}
+
+#[test]
+fn a_ref_to_a_record_becomes_refs_to_its_fields() {
+    let text = "type tally = { hits : int; sum : int }
+      let () = let tally = ref { hits = 0; sum = 0 } in
+        for i = 1 to 500 do tally := { hits = !tally.hits + 1; sum = !tally.sum + i } done;
+        print_int (!tally.hits + !tally.sum)";
+    reduces(text, "unbox", "blocks", 10);
+}
+
+#[test]
+fn a_float_loop_with_several_ways_out_becomes_a_while_loop() {
+    let text = "let rec search x steps = if steps > 50 then failwith \"lost\" else if x > 1e6 then x
+        else let y = x *. 1.5 in if y < 0. then y else search y (steps + 1)
+      let () = Printf.printf \"%f %f\" (search 1. 0) (search (-1.) 0)";
+    let result = optimize(text, &["--passes=loops"]);
+    assert!(result.contains("while") && !result.contains("let rec"), "{result}");
+    assert_eq!(native(&result).success(), native(text).success());
+}

@@ -1,0 +1,102 @@
+//! Programs that a plausible rewrite would break. `ocamlopt` is the judge.
+
+use crate::support::{native, optimize};
+
+#[track_caller]
+fn keeps_behaviour(text: &str) {
+    let expected = native(text);
+    assert!(!expected.stdout.is_empty(), "the program shows nothing");
+    for flags in [&[][..], &["--whole-program"]] {
+        let result = optimize(text, flags);
+        let ran = native(&result);
+        assert_eq!((ran.status, &ran.stdout), (expected.status, &expected.stdout), "{result}");
+    }
+}
+
+#[test]
+fn swapped_fields_are_not_captured() {
+    keeps_behaviour("let f x y = match (y, x) with (x, y) -> x - y  let () = print_int (f 1 10)");
+}
+
+#[test]
+fn work_between_arguments_is_not_delayed_or_repeated() {
+    keeps_behaviour(
+        "let staged d = let q = 100 / d in let r = ref q in fun x -> r := !r + x; !r
+         let () = let f = staged 5 in print_int (f 1); print_int (f 1);
+           print_string (try let _ = staged 0 in \"quiet\" with Division_by_zero -> \"raised\")",
+    );
+}
+
+#[test]
+fn a_failing_invariant_stays_behind_its_loop_test() {
+    keeps_behaviour(
+        "let rec slow n d = if n = 0 then 1 / d else slow (n - 1) d
+         let sum n d = let total = ref 0 in for _ = 1 to n do total := !total + slow 9 d + 7 / d done; !total
+         let () = print_int (sum (Sys.opaque_identity 0) (Sys.opaque_identity 0)); print_int (sum 3 1)",
+    );
+}
+
+#[test]
+fn a_polymorphic_choice_stays_polymorphic() {
+    keeps_behaviour(
+        "let both c = let empty = if c then [] else [] in
+           match empty with [] -> List.length (1 :: empty) + List.length (\"s\" :: empty) | _ -> 0
+         let () = print_int (both (Sys.opaque_identity true))",
+    );
+}
+
+#[test]
+fn a_zero_pattern_does_not_settle_the_sign() {
+    keeps_behaviour(
+        "let invert x = match x with 0. -> 1. /. x | _ -> x
+         let () = print_float (invert (Sys.opaque_identity (-0.)))",
+    );
+}
+
+#[test]
+fn expanded_comparisons_treat_nan_as_the_generic_one_does() {
+    keeps_behaviour(
+        "let show (a : float * int) b = Printf.printf \"%b %b %b %d \" (a = b) (a <> b) (a < b) (compare a b)
+         let () = let nan = Sys.opaque_identity nan in
+           show (nan, 1) (nan, 2); show (nan, 1) (0., 1); show (0., 2) (-0., 1)",
+    );
+}
+
+#[test]
+fn closures_made_in_a_loop_keep_their_own_turn() {
+    keeps_behaviour(
+        "let rec collect x made = if x > 3. then made else collect (x +. 1.) ((fun () -> x) :: made)
+         let () = List.iter (fun f -> print_float (f ())) (collect 1. [])",
+    );
+}
+
+#[test]
+fn unboxing_keeps_tail_calls_within_the_registers() {
+    keeps_behaviour(
+        "let rec even n (a, b, c, d, e, f) (g, h, i, j, k, l) =
+           if n = 0 then a + b + c + d + e + f + g + h + i + j + k + l
+           else odd (n - 1) (b, c, d, e, f, a + 1) (h, i, j, k, l, g + 1)
+         and odd n (a, b, c, d, e, f) (g, h, i, j, k, l) = even n (f, e, d, c, b, a) (l, k, j, i, h, g)
+         let () = print_int (even 2_000_000 (1, 2, 3, 4, 5, 6) (7, 8, 9, 10, 11, 12))",
+    );
+}
+
+#[test]
+fn a_flat_library_function_is_not_replaced_by_a_deep_copy() {
+    keeps_behaviour(
+        "let kept = List.filter (fun x -> x mod 7 <> 0) (Sys.opaque_identity (List.init 1_000_000 (fun i -> i)))
+         let () = print_int (List.length (Sys.opaque_identity kept))",
+    );
+}
+
+#[test]
+fn hidden_names_stay_inside_their_module() {
+    keeps_behaviour(
+        "module Stack : sig type t val empty : t val push : int -> t -> t val top : t -> int end = struct
+           type t = Bottom | On of int * t
+           let empty = Bottom  let push x s = On (x, s)  let top = function Bottom -> 0 | On (x, _) -> x
+         end
+         let peek x = Stack.(top (push x empty))
+         let () = print_int (peek 4)",
+    );
+}
