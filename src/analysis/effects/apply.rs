@@ -49,7 +49,9 @@ pub fn raise_within(value: &Value, range: Range, name: Var, fields: &Leaf) -> Ef
 pub fn compare(left: &Leaf, right: &Leaf) -> Effect {
     match (left, right) {
         _ if left.is_plain() || right.is_plain() => Effect::NONE,
-        (Leaf::Param(var), other) | (other, Leaf::Param(var)) => Act::Pending(*var, Use::Compare(other.clone())).into(),
+        (Leaf::Param(var) | Leaf::Part(var), other) | (other, Leaf::Param(var) | Leaf::Part(var)) => {
+            Act::Pending(*var, Use::Compare(other.clone())).into()
+        }
         _ => Effect::from(Act::Raise(Var::INVALID_ARGUMENT, Leaf::Plain)).then(&Traits::COMPARES.into()),
     }
 }
@@ -136,7 +138,7 @@ impl Substitution<'_> {
     /// Substitutes into a function. A value that mentions one of its parameters, which belongs to
     /// another activation, is forgotten rather than captured.
     fn under(self, params: &[Option<Var>], run: &Run) -> Rc<Summary> {
-        let is_bound = |leaf: &Leaf| matches!(leaf, Leaf::Param(var) if params.contains(&Some(*var)));
+        let is_bound = |leaf: &Leaf| leaf.is_from(params);
         let replacement = |leaf: &Leaf| {
             let value = (self.replacement)(leaf).filter(|_| !is_bound(leaf))?;
             Some(if value.any_leaf(&is_bound) { Leaf::Suspended.into() } else { value })
@@ -159,13 +161,20 @@ impl Substitution<'_> {
         Run::new(self.effect(&run.effect), value)
     }
 
+    fn replaced(self, leaf: &Leaf) -> Option<Value> {
+        match leaf {
+            Leaf::Part(var) => (self.replacement)(&Leaf::Param(*var)).map(|whole| whole.leaf().part().into()),
+            _ => (self.replacement)(leaf),
+        }
+    }
+
     fn value(self, leaf: &Leaf) -> Value {
-        (self.replacement)(leaf).unwrap_or_else(|| leaf.clone().into())
+        self.replaced(leaf).unwrap_or_else(|| leaf.clone().into())
     }
 
     fn effect(self, effect: &Effect) -> Effect {
         effect.replacing(|act| {
-            act.any_leaf(&|leaf| (self.replacement)(leaf).is_some()).then(|| match act {
+            act.any_leaf(&|leaf| self.replaced(leaf).is_some()).then(|| match act {
                 Act::Read(place) => access(Act::Read, place.cell, self.value(&place.owner).leaf()),
                 Act::Write(place) => access(Act::Write, place.cell, self.value(&place.owner).leaf()),
                 Act::Raise(name, fields) => Act::Raise(*name, self.value(fields).leaf()).into(),

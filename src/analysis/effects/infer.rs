@@ -54,7 +54,7 @@ impl<'a> Inference<'a> {
     }
 
     pub fn record(&mut self, var: Var, effect: Effect, mut value: Value) {
-        let is_vague = matches!(value, Value::Leaf(Leaf::Unknown));
+        let is_vague = matches!(value, Value::Leaf(Leaf::Unknown | Leaf::Part(_)));
         if is_vague && self.known.refinement.as_ref().is_some_and(|refinement| refinement.knows(var)) {
             value = Leaf::Param(var).into();
         }
@@ -266,12 +266,10 @@ impl<'a> Inference<'a> {
         effect.replacing(|act| {
             let is_harmless = match act {
                 Act::Pending(var, Use::Force) => !self.names.is_lazy(*var),
-                Act::Pending(var, Use::Compare(other)) => {
-                    [Leaf::Param(*var), other.clone()].into_iter().any(|leaf| match leaf {
-                        Leaf::Param(var) => self.setting.is_plain(&self.names[var].ty),
-                        _ => false,
-                    })
-                }
+                Act::Pending(var, Use::Compare(other)) => [Some(*var), other.param()]
+                    .into_iter()
+                    .flatten()
+                    .any(|var| self.setting.is_plain(&self.names[var].ty)),
                 _ => false,
             };
             is_harmless.then_some(Effect::NONE)
@@ -306,21 +304,27 @@ impl<'a> Inference<'a> {
         if self.names[id].kind != DataKind::Record {
             effect.add_traits(Traits::UNCHECKED);
         }
-        if owner.is_plain() {
-            return Run::new(effect, Value::PLAIN);
-        }
-        let content = if self.setting.is_lazy { Run::ANYTHING } else { Run::pure(self.any_of_type(&field.ty)) };
+        let content = match self.setting.is_plain(&field.ty) {
+            _ if self.setting.is_lazy => Run::ANYTHING,
+            true => Run::pure(Value::PLAIN),
+            false => Run::pure(owner.leaf().part().into()),
+        };
         content.after(&effect)
     }
 
     fn branch(&mut self, subject: &Atom, arms: &[Arm]) -> Run {
         let Run { mut effect, value: matched } = self.evaluate(subject);
-        let is_plain = self.is_plain(&matched);
+        let part = if self.is_plain(&matched) { Leaf::Plain } else { matched.leaf().part() };
         let guard = subject.as_var().and_then(|var| self.guards.get(&var)).copied();
         let mut value = Value::Never;
         for arm in arms {
             for &var in arm.pattern.vars() {
-                if is_plain { self.record(var, Effect::NONE, Value::PLAIN) } else { self.introduce(var) }
+                let by_type = self.any_value_of(var);
+                self.record(
+                    var,
+                    Effect::NONE,
+                    if by_type == Value::UNKNOWN && !self.setting.is_lazy { part.clone().into() } else { by_type },
+                );
             }
             let mut run = self.enclosed(&arm.body);
             if let Some(guard) = guard {
@@ -382,7 +386,7 @@ impl<'a> Inference<'a> {
 impl Run {
     /// Adds what the type of the result tells.
     fn narrowed(mut self, inference: &Inference, ty: &Type) -> Run {
-        if matches!(self.value, Value::Leaf(Leaf::Unknown | Leaf::Fresh | Leaf::Object(_)))
+        if matches!(self.value, Value::Leaf(Leaf::Unknown | Leaf::Part(_) | Leaf::Fresh | Leaf::Object(_)))
             && inference.setting.is_plain(ty)
         {
             self.value = Value::PLAIN;

@@ -60,6 +60,9 @@ fn operands_decide_whether_a_primitive_raises() {
     assert_eq!(said("let rest a b = a mod b let it = rest 7 n"), "may raise Division_by_zero");
     assert_eq!(said("let it = max n 0 + List.length (List.filter (fun x -> List.mem x l) l)"), "has no effect");
     assert!(effect("let it = max succ pred").may_raise());
+    let sorted = "let rec sorted = function a :: (b :: _ as r) -> a <= b && sorted r | _ -> true";
+    assert_eq!(said(&format!("{sorted} let it = sorted l")), "has no effect");
+    assert!(effect(&format!("{sorted} let it = sorted [succ; pred]")).may_raise());
     assert_eq!(said("let it = List.init (if n < 0 then 0 else n) succ"), "has no effect");
     assert_eq!(said("let it = List.init n succ"), "may raise Invalid_argument");
 }

@@ -36,6 +36,8 @@ pub enum Leaf {
     Literal(Const),
     /// Whatever a caller passes for this variable.
     Param(Var),
+    /// Something inside what a caller passes for this variable.
+    Part(Var),
     /// A mutable value that the binding of this variable made. Two such variables never alias.
     Object(Var),
     /// A mutable value that did not exist before the code in question ran.
@@ -127,7 +129,7 @@ impl Value {
         match self {
             Value::Leaf(leaf) | Value::Exception(_, leaf) => test(leaf),
             Value::Function(summary) | Value::Thunk(summary) => {
-                let is_bound = |leaf: &Leaf| matches!(leaf, Leaf::Param(var) if summary.params.contains(&Some(*var)));
+                let is_bound = |leaf: &Leaf| leaf.is_from(&summary.params);
                 let free: &dyn Fn(&Leaf) -> bool = &|leaf| test(leaf) && !is_bound(leaf);
                 let results = std::iter::successors(Some(&**summary), |inner| inner.run.value.summary());
                 results.into_iter().any(|Summary { run, .. }| {
@@ -175,6 +177,23 @@ impl From<&Const> for Leaf {
 impl Leaf {
     pub fn is_plain(&self) -> bool {
         matches!(self, Leaf::Plain | Leaf::Int(_) | Leaf::Literal(_))
+    }
+
+    /// The parameter that it is, or is a part of.
+    pub fn param(&self) -> Option<Var> {
+        match self {
+            Leaf::Param(var) | Leaf::Part(var) => Some(*var),
+            _ => None,
+        }
+    }
+
+    pub fn is_from(&self, params: &[Option<Var>]) -> bool {
+        self.param().is_some() && params.contains(&self.param())
+    }
+
+    /// What is known of its fields.
+    pub fn part(&self) -> Leaf {
+        if self.is_plain() { Leaf::Plain } else { self.param().map_or(Leaf::Unknown, Leaf::Part) }
     }
 
     /// Whether it stands for one value only.
