@@ -316,6 +316,9 @@ impl Rewriter<'_, '_> {
                 return Err(Refusal::Order(effect.clone(), others));
             }
             others = others.then(effect);
+            if !effect.can_drop() {
+                self.build_before_raising(&mut body, length, element)?;
+            }
             body.walk_mut(&mut |term| match &term.op {
                 Op::Prim(Prim::ArrayLength, args) if args[0] == (*array).into() => term.op = Op::Atom(length.clone()),
                 Op::Prim(Prim::ArrayUnsafeGet, args) if args[0] == (*array).into() => {
@@ -326,8 +329,26 @@ impl Rewriter<'_, '_> {
         }
         if !is_swept {
             self.check_waiting(&others)?;
+            if sweep.arrays.len() > 1 && !self.arrays.is_empty() {
+                self.check_waiting(&self.fuser.effects.of_term(self.fuser.names, &body))?;
+            }
         }
         if mentions(&body, &|var| read.iter().any(|(array, _)| *array == var)) { Err(Refusal::Unfit) } else { Ok(body) }
+    }
+
+    /// Where a sweep rejects its arguments, the table had been built, with all that this does.
+    fn build_before_raising(&mut self, body: &mut Term, length: &Atom, element: &Atom) -> Result<(), Refusal> {
+        let init = self.fuser.library("Array.init").ok_or(Refusal::Unfit)?;
+        body.for_each_exit_mut(&mut |exit| {
+            if self.fuser.functions.never_returns(&exit.op) {
+                let unused = self.fuser.names.temporary("unused", Mode::Strict, exit.span);
+                exit.bindings.insert(
+                    0,
+                    Binding::new(unused, Term::call(init, vec![length.clone(), element.clone()], exit.span)),
+                );
+            }
+        });
+        Ok(())
     }
 
     /// What a sweep does besides reading the tables: it calls its function, and reads other arrays.
@@ -350,14 +371,7 @@ impl Rewriter<'_, '_> {
             sweep.arrays.iter().map(|&at| &call.args[at]).filter(|it| read.iter().all(|read| **it != read.0.into()));
         let reads =
             real.map(|array| effects.of_op(names, &Op::Prim(Prim::ArrayUnsafeGet, vec![array.clone(), Atom::int(0)])));
-        let mut effect = reads.fold(effects.of_call(names, &call.args[0], &args), |all, read| all.then(&read));
-        if sweep.arrays.len() > 1 {
-            let Binding::Let(check) = length_check(args[0].clone(), sweep_call.span, names) else {
-                return Effect::ANYTHING;
-            };
-            effect = effect.then(&effects.of_term(names, &check.value));
-        }
-        effect
+        reads.fold(effects.of_call(names, &call.args[0], &args), |all, read| all.then(&read))
     }
 }
 

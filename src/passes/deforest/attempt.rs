@@ -5,7 +5,7 @@ use super::driver::{self, Block, Surroundings};
 use super::explain;
 use super::functions::Functions;
 use super::loops::{Finisher, Reversal};
-use super::stages::{Failure, Instance, Stages};
+use super::stages::{Failure, Instance, Obstacle, Stages};
 use crate::analysis::effects::Effects;
 use crate::collections::Map;
 use crate::ir::{Binding, ModuleId, Name, Names, Program, Term, Var};
@@ -60,35 +60,60 @@ impl<'a> Fuser<'a> {
     /// The pipeline with as few intermediate structures as possible, if that is fewer than it has.
     pub fn improve(&mut self, pipeline: &Term, recorder: &mut Recorder, explains: bool) -> Option<Fused> {
         let span = pipeline.span;
-        match self.without_arrays(pipeline) {
-            Ok(Rewritten { pipeline, has_lists }) => {
-                let mut stages = Stages::new(span);
-                let fused =
-                    self.fuse(&pipeline, &mut stages).ok().filter(|_| !has_lists || stages.undelayed.is_empty());
-                if let Some(fused) =
-                    fused.or_else(|| (!has_lists).then_some(Fused { term: pipeline, has_leftovers: true }))
-                {
-                    explain::arrays(recorder, span);
-                    return Some(fused);
-                }
-            }
-            Err(Refusal::Order(own, other)) if explains => {
-                explain::array_order(recorder, span, &own, &other, self.names)
-            }
-            Err(_) => {}
+        if let Some(fused) = self.improve_arrays(pipeline, recorder, explains) {
+            return Some(fused);
         }
         if let Some(forwards) = self.without_reversal(pipeline) {
             explain::reversal(recorder, span);
-            return Some(
-                self.improve(&forwards, recorder, explains).unwrap_or(Fused { term: forwards, has_leftovers: false }),
-            );
+            return Some(self.improve_further(forwards, recorder));
         }
         let mut stages = Stages::new(span);
-        let outcome = self.fuse(pipeline, &mut stages);
+        let mut outcome = self.fuse(pipeline, &mut stages);
+        let has = |stages: &Stages, wanted: fn(&Obstacle) -> bool| stages.undelayed.iter().any(|it| wanted(&it.1));
+        if has(&stages, |it| matches!(it, Obstacle::Grows))
+            && let Some(pushed) = self.without_appends(pipeline)
+        {
+            explain::appends(recorder, span);
+            return Some(self.improve_further(pushed, recorder));
+        }
+        if has(&stages, |it| matches!(it, Obstacle::Accumulates))
+            && let Some((fused, all)) = self.with_reversal(pipeline).and_then(|reversed| self.fuse_whole(&reversed))
+        {
+            (outcome, stages) = (Ok(fused), all);
+        }
         if explains {
             explain::obstacles(recorder, span, &stages, outcome.as_ref().err(), self.names);
         }
         outcome.ok().inspect(|_| explain::made(recorder, span, &stages, self.names))
+    }
+
+    fn improve_arrays(&mut self, pipeline: &Term, recorder: &mut Recorder, explains: bool) -> Option<Fused> {
+        let fused = match self.without_arrays(pipeline) {
+            Ok(Rewritten { pipeline, has_lists: true }) => self.fuse_whole(&pipeline)?.0,
+            Ok(Rewritten { pipeline, has_lists: false }) => self.improve_further(pipeline, recorder),
+            Err(Refusal::Order(own, other)) if explains => {
+                explain::array_order(recorder, pipeline.span, &own, &other, self.names);
+                return None;
+            }
+            Err(_) => return None,
+        };
+        explain::arrays(recorder, pipeline.span);
+        Some(fused)
+    }
+
+    /// Takes a pipeline that has gained already, and fuses what is left of it.
+    fn improve_further(&mut self, pipeline: Term, recorder: &mut Recorder) -> Fused {
+        let mut stages = Stages::new(pipeline.span);
+        let fused =
+            self.fuse(&pipeline, &mut stages).inspect(|_| explain::made(recorder, pipeline.span, &stages, self.names));
+        fused.unwrap_or(Fused { term: pipeline, has_leftovers: true })
+    }
+
+    /// Fuses the pipeline if no stage has to build its result.
+    fn fuse_whole(&mut self, pipeline: &Term) -> Option<(Fused, Stages)> {
+        let mut stages = Stages::new(pipeline.span);
+        let fused = self.fuse(pipeline, &mut stages).ok()?;
+        stages.undelayed.is_empty().then_some((fused, stages))
     }
 
     pub fn fuse(&mut self, pipeline: &Term, stages: &mut Stages) -> Result<Fused, Failure> {

@@ -2,7 +2,7 @@
 
 use super::sites::Barrier;
 use super::stages::{Failure, Instance, Obstacle, Stages};
-use super::{FOLD_BACKWARDS, FUSE, FUSE_ARRAY, MERGE_FOLDS};
+use super::{FOLD_APPENDS, FOLD_BACKWARDS, FUSE, FUSE_ARRAY, MERGE_FOLDS};
 use crate::analysis::effects::Effect;
 use crate::ir::{Names, Var};
 use crate::record::Recorder;
@@ -139,6 +139,10 @@ pub fn array_order(recorder: &mut Recorder, span: Span, own: &Effect, other: &Ef
 
 pub fn reversal(recorder: &mut Recorder, span: Span) {
     recorder.made(FOLD_BACKWARDS, span, || "the fold reads the list as it was before its reversal".to_owned());
+}
+
+pub fn appends(recorder: &mut Recorder, span: Span) {
+    recorder.made(FOLD_APPENDS, span, || "the producer folds each element where it would have appended it".to_owned());
 }
 
 pub fn merged(recorder: &mut Recorder, span: Span, list: Var, count: usize, names: &Names) {

@@ -1,9 +1,12 @@
 //! Recognizes a left fold by its body: a loop that goes down a list to its end, one element a round.
 
 use super::attempt::Fuser;
+use super::loops::{Finisher, flatten};
+use super::stages::Stages;
 use super::uses::{binding_mentions, mentions};
-use super::wrappers::MOST_WRAPPERS;
-use crate::ir::{Arm, Atom, Binding, Ctor, Lambda, Op, Pattern, Renaming, Term, Var};
+
+use crate::collections::Set;
+use crate::ir::{Arm, Atom, Binding, Ctor, Def, Lambda, Names, Op, Pattern, Renaming, Semantics, Term, Var};
 
 /// A step function of this size is unfolded, so that what it does with the state shows.
 const SMALL: usize = 12;
@@ -26,14 +29,24 @@ pub struct Fold {
 }
 
 impl Fuser<'_> {
+    /// The stages after the binding at `position`, and the fold with one accumulator that they amount to.
+    pub fn fold_after(&mut self, pipeline: &Term, position: usize, list: Var) -> Option<(Term, Fold)> {
+        let later = pipeline.bindings[position + 1..].to_vec();
+        let mut consumer = Term::new(pipeline.op.clone(), pipeline.span).after(later);
+        if self.names.semantics == Semantics::Lazy {
+            return None;
+        }
+        if !consumer.bindings.is_empty() {
+            consumer = self.fuse(&consumer, &mut Stages::new(pipeline.span)).ok()?.term;
+        }
+        let fold = self.fold_over(list, &consumer).filter(|fold| fold.state.len() == 1)?;
+        Some((consumer, fold))
+    }
+
     /// The fold over `list` that `term` ends in, perhaps behind wrappers.
     pub fn fold_over(&mut self, list: Var, term: &Term) -> Option<Fold> {
-        let mut term = term.clone();
-        for _ in 0..MOST_WRAPPERS {
-            let Some(inner) = self.unfolded(&term) else { break };
-            term = inner;
-        }
-        let Op::Call(call) = term.op else { return None };
+        let mut term = self.unwrapped(term);
+        let Op::Call(mut call) = term.op else { return None };
         let callee = call.callee.as_var()?;
         let own = term.bindings.iter().position(|it| matches!(it, Binding::Rec(defs) if defs[0].var == callee));
         let (lambda, is_single) = match own.map(|index| term.bindings.remove(index)) {
@@ -52,7 +65,11 @@ impl Fuser<'_> {
         let mut renaming = Renaming::at(term.span);
         let name = renaming.rename(callee, self.names);
         let copy = renaming.copy(&Term::new(Op::Lambda(Box::new(lambda)), term.span), self.names);
-        let Op::Lambda(lambda) = copy.op else { return None };
+        let mut group = Binding::Rec(vec![Def { var: name, value: copy }]);
+        let Fuser { names, effects, functions, .. } = self;
+        let mut finisher = Finisher { names, effects, functions, reversal: None, first_new: 0 };
+        call.args.splice(0..0, flatten(&mut group, &Set::default(), &mut finisher).ok()?);
+        let Op::Lambda(lambda) = group.defs_mut()[0].value.take().op else { return None };
         let mut fold = as_fold(*lambda, name, &call.args, list)?;
         for def in fold.round.bindings.iter_mut().flat_map(Binding::defs_mut) {
             let is_small = |body: &Term| body.size_within(SMALL).is_some();
@@ -114,6 +131,14 @@ fn recursive_calls(body: &Term, name: Var, arity: usize) -> Option<Vec<Vec<Atom>
 }
 
 impl Fold {
+    /// What the fold gives once `last` has given its one accumulator.
+    pub fn finish(&self, last: Term, names: &mut Names) -> Term {
+        let (state, mut end) = (self.state[0].0, self.end.body.clone());
+        let result = names.fresh_like(state);
+        end.substitute(|var| (var == state).then(|| result.into()));
+        if end.as_op() == Some(&Op::Atom(result.into())) { last } else { end.after(vec![Binding::new(result, last)]) }
+    }
+
     /// One round, ending in what `next` makes of the next state.
     pub fn round_then(&self, mut next: impl FnMut(Vec<Atom>) -> Op) -> Term {
         let mut round = self.round.clone();

@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use super::arrays;
 use super::roles::{self, Flow, Flows};
 use super::twins::{self, Twin};
+use super::{arrays, countdown};
 use crate::analysis::effects::Effects;
 use crate::analysis::recursion::is_loop;
 use crate::collections::{Map, Set};
@@ -153,9 +153,14 @@ impl Functions {
     }
 
     fn learn_twins(&mut self, defs: &[Def], names: &mut Names, effects: &mut Effects) {
-        let Some((natural, twins)) = twins::without_accumulator(defs, self, names) else { return };
+        let Some((natural, mut twins)) = twins::without_accumulator(defs, self, names) else { return };
         self.learn_group(natural.defs(), names);
         effects.learn(names, &natural);
+        if let Some(forwards) = countdown::counting_up(&natural, names, effects).filter(|_| twins[0].is_backwards) {
+            effects.learn(names, &forwards);
+            self.learn(&forwards, names, effects);
+            twins[0].forwards = Some(forwards.defs()[0].var);
+        }
         for (def, twin) in defs.iter().zip(twins) {
             if let Some(function) = self.table.get_mut(&def.var) {
                 function.twin = Some(twin);

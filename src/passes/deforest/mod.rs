@@ -13,8 +13,10 @@
 //! Sound because a producer is only ever put off past code with which its effects commute, is never
 //! run twice, and is dropped only if nobody could tell.
 
+mod appends;
 mod arrays;
 mod attempt;
+mod countdown;
 mod driver;
 mod explain;
 mod folds;
@@ -42,6 +44,7 @@ crate::record::rules! {
     FUSE = "fuse",
     FUSE_ARRAY = "fuse-array",
     FOLD_BACKWARDS = "fold-backwards",
+    FOLD_APPENDS = "fold-appends",
     MERGE_FOLDS = "merge-folds",
 }
 

@@ -12,23 +12,18 @@
 use super::attempt::Fuser;
 use super::driver::is_inert;
 use super::folds::Fold;
-use super::stages::Stages;
+
 use super::twins;
-use super::wrappers::MOST_WRAPPERS;
-use crate::ir::{Arm, Atom, Binding, Const, Def, Op, Pattern, Prim, Semantics, Term, Var};
+
+use crate::ir::{Arm, Atom, Binding, Const, Def, Mode, Op, Pattern, Prim, Term, Var};
 
 impl Fuser<'_> {
     /// The pipeline without its last reversal.
     pub fn without_reversal(&mut self, pipeline: &Term) -> Option<Term> {
         let mut reversals = pipeline.bindings.iter().enumerate().filter_map(|(at, it)| Some((at, self.reversal(it)?)));
-        let (position, (reversed, list)) =
-            reversals.next_back().filter(|_| self.names.semantics == Semantics::Eager)?;
-        let (earlier, later) = (&pipeline.bindings[..position], &pipeline.bindings[position + 1..]);
-        let mut consumer = Term::new(pipeline.op.clone(), pipeline.span).after(later.to_vec());
-        if !later.is_empty() {
-            consumer = self.fuse(&consumer, &mut Stages::new(pipeline.span)).ok()?.term;
-        }
-        let fold = self.fold_over(reversed, &consumer).filter(|fold| fold.state.len() == 1)?;
+        let (position, (reversed, list)) = reversals.next_back()?;
+        let (earlier, (mut consumer, fold)) =
+            (&pipeline.bindings[..position], self.fold_after(pipeline, position, reversed)?);
         if self.only_adds(&fold) {
             consumer.substitute(|var| (var == reversed).then(|| list.into()));
         } else {
@@ -41,6 +36,27 @@ impl Fuser<'_> {
         Some(result)
     }
 
+    /// The pipeline with its first producer reversed, if that accumulates and the order does not matter.
+    pub fn with_reversal(&mut self, pipeline: &Term) -> Option<Term> {
+        let (position, def) =
+            pipeline.bindings.iter().enumerate().find_map(|(at, it)| Some((at, it.defs().first()?)))?;
+        let opened = self.unwrapped(&def.value);
+        self.learn_term(&opened);
+        let Op::Call(call) = &opened.op else { return None };
+        self.functions
+            .of_atom(&call.callee)?
+            .twin
+            .filter(|twin| twin.is_backwards && !twin.is_copy && twin.forwards.is_none())?;
+        self.fold_after(pipeline, position, def.var).filter(|(_, fold)| self.only_adds(fold))?;
+        let backwards = self.names.temporary("backwards", Mode::Strict, def.value.span);
+        let forwards = Term::call(self.library("List.rev")?, vec![backwards.into()], def.value.span);
+        let mut result = pipeline.clone();
+        result
+            .bindings
+            .splice(position..=position, [Binding::new(backwards, def.value.clone()), Binding::new(def.var, forwards)]);
+        Some(result)
+    }
+
     /// The variable that the binding defines, and the list of which that is the reverse.
     fn reversal(&self, binding: &Binding) -> Option<(Var, Var)> {
         let Binding::Let(def) = binding else { return None };
@@ -50,11 +66,7 @@ impl Fuser<'_> {
     }
 
     fn takes_a_frame_each(&mut self, producer: &Term) -> bool {
-        let mut term = producer.clone();
-        for _ in 0..MOST_WRAPPERS {
-            let Some(inner) = self.unfolded(&term) else { break };
-            term = inner;
-        }
+        let term = self.unwrapped(producer);
         self.learn_term(&term);
         let Op::Call(call) = &term.op else { return false };
         self.functions.of_atom(&call.callee).is_some_and(|function| {
@@ -91,9 +103,9 @@ impl Fuser<'_> {
 
     fn backwards(&mut self, fold: Fold, list: Var) -> Term {
         let (span, (state, first)) = (fold.round.span, fold.state[0].clone());
-        let (back, param, last) =
-            (self.names.fresh_like(fold.name), self.names.fresh_like(list), self.names.fresh_like(state));
+        let (back, param) = (self.names.fresh_like(fold.name), self.names.fresh_like(list));
         self.names[back].ty = Default::default();
+        let result = fold.finish(Term::call(back, vec![list.into()], span), self.names);
         let inner = Binding::new(state, Term::call(back, vec![fold.fields[fold.rest].into()], span));
         let round = fold.round_then(|mut next| Op::Atom(next.remove(0))).after(vec![inner]);
         let arms = vec![
@@ -101,11 +113,6 @@ impl Fuser<'_> {
             Arm { pattern: fold.end.pattern, body: Term::atom(first, span) },
         ];
         let function = Term::lambda(vec![param], Term::new(Op::Match(param.into(), arms), span), span);
-        let mut bindings = fold.before;
-        bindings.push(Binding::Rec(vec![Def { var: back, value: function }]));
-        bindings.push(Binding::new(last, Term::call(back, vec![list.into()], span)));
-        let mut end = fold.end.body;
-        end.substitute(|var| (var == state).then(|| last.into()));
-        end.after(bindings)
+        result.after(fold.before.into_iter().chain([Binding::Rec(vec![Def { var: back, value: function }])]).collect())
     }
 }

@@ -119,10 +119,16 @@ impl Stages {
     /// The instance of `twin` that takes the place of `original`.
     pub fn twin(&mut self, original: Instance, twin: &Function) -> Instance {
         let new = Instance(self.uses.len());
-        let instance = *self.by_mention.entry((original, std::ptr::null())).or_insert(new);
+        let instance = *self.by_mention.entry((original, std::ptr::from_ref(twin).cast())).or_insert(new);
         if instance == new {
             let group = twin.group.first().copied();
-            self.uses.push(Use { parent: original, group, constant_stack: true, ..self.of(original) });
+            self.uses.push(Use {
+                parent: original,
+                group,
+                in_library: true,
+                constant_stack: true,
+                ..self.of(original)
+            });
         }
         instance
     }

@@ -21,6 +21,8 @@ pub struct Twin {
     pub is_backwards: bool,
     /// The twin only copies a list, so the original is `rev_append`.
     pub is_copy: bool,
+    /// A function of the same parameters as the twin that gives the original's list, front first.
+    pub forwards: Option<Var>,
 }
 
 const CONS: Ctor = Ctor::Data(DataId::CONS);
@@ -40,7 +42,7 @@ pub fn without_accumulator(defs: &[Def], functions: &Functions, names: &mut Name
     }
     let is_backwards = rewriter.is_backwards?;
     let is_copy = is_backwards && first.arity() == 2 && matches!(&natural[..], [only] if copies_list(only));
-    let twin = |(var, position)| Twin { var, position, is_backwards, is_copy };
+    let twin = |(var, position)| Twin { var, position, is_backwards, is_copy, forwards: None };
     Some((Binding::Rec(natural), vars.into_iter().zip(positions).map(twin).collect()))
 }
 

@@ -36,6 +36,12 @@ impl Fuser<'_> {
         Some(body.after(term.bindings.clone()))
     }
 
+    /// The term with all the wrappers around its last call unfolded.
+    pub fn unwrapped(&mut self, term: &Term) -> Term {
+        let opened = std::iter::successors(Some(term.clone()), |term| self.unfolded(term));
+        opened.take(MOST_WRAPPERS).last().unwrap_or_else(|| term.clone())
+    }
+
     /// The bindings that check a producer's arguments, and the value that is left.
     pub fn without_check(&mut self, value: &Term) -> Option<(Vec<Binding>, Term)> {
         let mut term = value.clone();

@@ -233,8 +233,8 @@ impl<'a> Driver<'a, '_> {
     /// The call that gives the same list as `call`, and starts with its first element.
     fn front_first(&mut self, machine: &mut Machine<'a>, call: Closure<'a>) -> Outcome<Closure<'a>> {
         let Some(twin) = twin_of(&call) else { return Ok(call) };
-        if !twin.is_backwards {
-            return self.call_of_twin(call, twin);
+        if let Some(var) = if twin.is_backwards { twin.forwards } else { Some(twin.var) } {
+            return self.call_of_twin(call, Twin { var, ..twin });
         }
         let list = machine.resolve(&call.args[1 - twin.position.min(1)]).clone();
         let inner = machine.pending(&list).map(|pending| Closure::clone(&pending.call));

@@ -55,6 +55,8 @@ pub struct Block {
     pub namesakes: Vec<Var>,
     /// The outermost and the innermost recursion that are running.
     pub between: (Option<Instance>, Option<Instance>),
+    /// It runs a producer for a consumer that waits.
+    pub is_fused: bool,
     pub body: Term,
 }
 
@@ -103,6 +105,8 @@ struct Driver<'a, 's> {
     has_copies: bool,
     known_debts: Map<(Instance, Vec<Option<Var>>), Effect>,
     witnesses: Map<(*const Term, Vec<Option<Var>>), Var>,
+    /// The debts that states have been told apart by.
+    debts: Vec<Effect>,
     /// A function that does nothing.
     idle: Option<Var>,
 }
@@ -125,6 +129,7 @@ pub fn drive<'a>(pipeline: &'a Term, around: Surroundings<'a>) -> Outcome<Residu
         has_copies: false,
         known_debts: Map::default(),
         witnesses: Map::default(),
+        debts: Vec::new(),
         idle: None,
     };
     let entry = driver.term(Machine::default(), Step::Run(Place::start(pipeline, Vec::new(), Instance::SITE)))?;

@@ -7,7 +7,7 @@ use super::super::stages::{Failure, Obstacle};
 use super::values::{Cell, Closure, Code, Machine, Pending, Value};
 use super::{Driver, Outcome};
 use crate::analysis::effects::Effect;
-use crate::ir::{Atom, Binding, Mode, Op, Prim, Renaming, Term, Var};
+use crate::ir::{Atom, Binding, Mode, Op, Prim, Renaming, Term, Type, Var};
 
 /// Whether it makes no difference when, or whether, code with this effect runs.
 pub fn is_inert(effect: &Effect) -> bool {
@@ -80,9 +80,11 @@ impl<'a> Driver<'a, '_> {
         let argument = |(arg, witness): (&Value<'a>, &Option<Var>)| {
             witness.map(Atom::from).unwrap_or_else(|| {
                 let unknown = names.fresh("unknown", self.span);
-                if let Value::Atom(atom) = machine.resolve(arg) {
-                    names[unknown].ty = names.type_of(atom);
-                }
+                names[unknown].ty = match (machine.resolve(arg), machine.pending(arg)) {
+                    (Value::Atom(atom), _) => names.type_of(atom),
+                    (_, Some(pending)) => names[pending.var].ty.clone(),
+                    _ => Type::Unknown,
+                };
                 unknown.into()
             })
         };

@@ -33,7 +33,7 @@ pub enum Token {
     Resume(*const Term, u32, Instance, u16),
     Apply(usize),
     Update(usize),
-    Debt(Instance),
+    Debt(Instance, usize),
     Consumer(Option<Instance>),
 }
 
@@ -76,8 +76,10 @@ impl<'a> Driver<'a, '_> {
                 let var = self.around.names.fresh_strict("loop", self.span);
                 let running = if let Step::Enter(call) = &step { Some(call.instance) } else { None };
                 let (between, body) = ((general.consumer, running), Term::atom(Atom::UNIT, self.span));
+                let is_fused =
+                    matches!(&step, Step::Enter(call) if call.code.function().is_some()) && !general.stack.is_empty();
                 self.waiting.push((self.blocks.len(), general, step));
-                self.blocks.push(Block { var, params, namesakes, between, body });
+                self.blocks.push(Block { var, params, namesakes, between, is_fused, body });
                 self.seen.insert(key, var);
                 var
             }
@@ -102,6 +104,11 @@ impl<'a> Driver<'a, '_> {
     pub(super) fn is_fixed(&self, var: Var) -> bool {
         !self.is_new(var) && (self.around.names[var].polymorphic || self.functions.is_function(var))
     }
+}
+
+/// Whether a constant constructor is worth a block of its own. Two truth values would double the code.
+fn is_case(constant: &Const) -> bool {
+    constant.as_bool().is_none()
 }
 
 /// The cells that the step and the stack lead to.
@@ -130,8 +137,7 @@ impl<'a> Generalizer<'_, 'a, '_> {
             Step::Enter(call) => Step::Enter(Rc::new(self.call(&call)?)),
             Step::Return(value) => {
                 let keeps_truth = is_demanded(old);
-                let is_case = |constant: &Const| keeps_truth || constant.as_bool().is_none();
-                Step::Return(self.value_or_case(&value, waiting_var(old), is_case)?)
+                Step::Return(self.value_or_case(&value, waiting_var(old), |it| keeps_truth || is_case(it))?)
             }
             _ => return Err(Failure::Inexpressible),
         };
@@ -149,7 +155,12 @@ impl<'a> Generalizer<'_, 'a, '_> {
                 self.key.extend([Token::Update(depth), Token::Again(*index)]);
             }
         }
-        self.key.extend(old.outer_debts.iter().map(|(debtor, _)| Token::Debt(*debtor)));
+        for (debtor, debt) in &old.outer_debts {
+            let debts = &mut self.driver.debts;
+            let number = debts.iter().position(|known| known == debt).unwrap_or(debts.len());
+            debts.extend((number == debts.len()).then(|| debt.clone()));
+            self.key.push(Token::Debt(*debtor, number));
+        }
         self.key.push(Token::Consumer(old.consumer));
         let (heap, outer_debts) = (std::mem::take(&mut self.heap), old.outer_debts.clone());
         Ok((Machine { heap, stack, outer_debts, consumer: old.consumer, shared_frames: 0 }, step))
@@ -175,7 +186,7 @@ impl<'a> Generalizer<'_, 'a, '_> {
     }
 
     fn env(&mut self, env: &Env<'a>) -> Outcome<Env<'a>> {
-        env.iter().map(|(var, value)| Ok((*var, self.value(value, Some(*var))?))).collect()
+        env.iter().map(|(var, value)| Ok((*var, self.value_or_case(value, Some(*var), is_case)?))).collect()
     }
 
     /// An empty list stays known where it is about to be matched, or starts an accumulator.
@@ -266,7 +277,7 @@ impl<'a> Generalizer<'_, 'a, '_> {
                     return Err(Failure::Stage(*maker, Obstacle::Shared));
                 }
                 self.makers.push(*maker);
-                let fields = fields.iter().map(|field| self.value_or_case(field, None, |it| it.as_bool().is_none()));
+                let fields = fields.iter().map(|field| self.value_or_case(field, None, is_case));
                 let fields = fields.collect::<Outcome<_>>()?;
                 self.makers.pop();
                 Cell::Data(*ctor, fields, *maker)

@@ -6,7 +6,7 @@ use super::super::functions::Function;
 use super::super::stages::{Failure, Instance, Obstacle};
 use super::values::{Cell, Closure, Code, Frame, Machine, Place, Value};
 use super::{Driver, Outcome, Step};
-use crate::ir::{Arm, Atom, Binding, Const, Ctor, Def, Op, Pattern, Prim, Term, Var};
+use crate::ir::{Arm, Atom, Binding, Const, Ctor, Def, Names, Op, Pattern, Prim, Term, Type, Var};
 
 impl<'a> Driver<'a, '_> {
     pub(super) fn run(&mut self, machine: &mut Machine<'a>, mut place: Place<'a>) -> Outcome<Step<'a>> {
@@ -239,9 +239,13 @@ impl<'a> Driver<'a, '_> {
         for arm in arms {
             let (mut pattern, mut inner) =
                 (arm.pattern.clone(), Place::start(&arm.body, place.env.clone(), place.instance));
-            if let Pattern::Ctor(_, vars) = &mut pattern {
-                for var in vars {
-                    let source = std::mem::replace(var, self.around.names.fresh_like(*var));
+            if let Pattern::Ctor(ctor, vars) = &mut pattern {
+                for (index, var) in vars.iter_mut().enumerate() {
+                    let names = &mut *self.around.names;
+                    let source = std::mem::replace(var, names.fresh_like(*var));
+                    if !names[source].ty.is_ground() {
+                        names[*var].ty = field_type(&names.type_of(&subject), *ctor, index, names).unwrap_or_default();
+                    }
                     inner.env.push((source, Value::Atom((*var).into())));
                 }
             }
@@ -292,6 +296,17 @@ impl<'a> Driver<'a, '_> {
             }
             None => Err(Failure::Inexpressible),
         }
+    }
+}
+
+/// The type of a field, where it is plain to see from that of the whole.
+fn field_type(whole: &Type, ctor: Ctor, index: usize, names: &Names) -> Option<Type> {
+    let Ctor::Data(id) = ctor else { return whole.args().get(index).filter(|_| whole.head().is_none()).cloned() };
+    let is_own = |(at, arg): (usize, &Type)| *arg == Type::Var(at as u32);
+    match &names[id].fields.get(index).filter(|_| whole.head().is_some() && whole.head() == names[id].owner)?.ty {
+        Type::Var(at) => whole.args().get(*at as usize).cloned(),
+        own if own.head() == whole.head() && own.args().iter().enumerate().all(is_own) => Some(whole.clone()),
+        _ => None,
     }
 }
 

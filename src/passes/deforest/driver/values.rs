@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::super::functions::Function;
 use super::super::stages::Instance;
 use crate::analysis::effects::Effect;
-use crate::ir::{Atom, Ctor, Join, Labels, Lambda, Term, Var};
+use crate::ir::{Atom, Const, Ctor, DataId, Join, Labels, Lambda, Term, Var};
 
 #[derive(Clone)]
 pub enum Value<'a> {
@@ -211,7 +211,9 @@ impl<'a> Machine<'a> {
     }
 
     pub fn is_data(&self, value: &Value<'a>) -> bool {
-        matches!(self.cell(self.resolve(value)), Some(Cell::Data(..)))
+        let value = self.resolve(value);
+        matches!(value, Value::Atom(Atom::Const(Const::Ctor(id))) if *id != DataId::UNIT)
+            || matches!(self.cell(value), Some(Cell::Data(..)))
     }
 
     pub fn pending(&self, value: &Value<'a>) -> Option<&Pending<'a>> {

@@ -47,6 +47,8 @@ impl<'a> Driver<'a, '_> {
         let Some(namesake) = namesake else { return names.temporary("value", Mode::Strict, self.span) };
         let var = names.fresh_like(namesake);
         (names[var].mode, names[var].constant_stack) = (Mode::Strict, false);
+        // The library's names for its own results mean nothing to the user.
+        names[var].temporary |= names[namesake].span.is_none();
         var
     }
 
@@ -160,7 +162,12 @@ impl<'a> Driver<'a, '_> {
             }
         }
         if !is_lazy {
-            inner.outer_debts = machine.debts().map(|(instance, debt)| (instance, debt.clone())).collect();
+            for debt in machine.debts().map(|(instance, debt)| (instance, debt.clone())) {
+                if !inner.outer_debts.contains(&debt) {
+                    inner.outer_debts.push(debt);
+                }
+            }
+            inner.outer_debts.sort_by_key(|(instance, _)| *instance);
         }
         self.term(inner, Step::Call(call))
     }

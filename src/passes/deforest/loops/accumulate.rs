@@ -37,10 +37,11 @@ pub fn flatten(group: &mut Binding, flat: &Set<Var>, finisher: &mut Finisher) ->
         return Ok(None);
     }
     let members: Vec<Var> = group.defs().iter().map(|def| def.var).collect();
-    let must_be_flat = needs_flat_recursion(group, flat, &members);
+    let breaks_promise = |group: &Binding| inner_calls(group, |var| flat.contains(&var), &members) > 0;
+    let must_be_flat = breaks_promise(group);
     let kind =
         if must_be_flat { Accumulator::List(finisher.reversal.ok_or(Failure::Stack)?) } else { Accumulator::Sum };
-    let mut rewriter = Rewriter { finisher, members: &members, kind, is_gain: false };
+    let mut rewriter = Rewriter { finisher, members: &members, kind, gains: 0 };
     let mut flattened = group.clone();
     for def in flattened.defs_mut() {
         let Some(lambda) = def.value.as_lambda_mut() else { continue };
@@ -49,24 +50,26 @@ pub fn flatten(group: &mut Binding, flat: &Set<Var>, finisher: &mut Finisher) ->
         rewriter.term(&mut lambda.body, &acc.into());
         lambda.params.insert(0, acc);
     }
-    if must_be_flat && needs_flat_recursion(&flattened, flat, &members) {
+    if must_be_flat && breaks_promise(&flattened) {
         return Err(Failure::Stack);
     }
-    Ok(rewriter.is_gain.then(|| {
+    let pays = rewriter.gains > 0 && (must_be_flat || rewriter.gains >= inner_calls(&flattened, |_| true, &members));
+    Ok(pays.then(|| {
         *group = flattened;
         kind.start()
     }))
 }
 
-fn needs_flat_recursion(group: &Binding, flat: &Set<Var>, members: &[Var]) -> bool {
-    let mut found = false;
+/// The number of chosen variables whose values need a recursive call.
+fn inner_calls(group: &Binding, is_chosen: impl Fn(Var) -> bool, members: &[Var]) -> usize {
+    let mut count = 0;
     group.for_each_term(|term| {
         term.walk(&mut |inner| {
-            let mut defs = inner.bindings.iter().flat_map(Binding::defs);
-            found |= defs.any(|def| flat.contains(&def.var) && mentions(&def.value, &|var| members.contains(&var)));
+            let defs = inner.bindings.iter().flat_map(Binding::defs).filter(|def| is_chosen(def.var));
+            count += defs.filter(|def| mentions(&def.value, &|var| members.contains(&var))).count();
         });
     });
-    found
+    count
 }
 
 impl Accumulator {
@@ -114,8 +117,8 @@ struct Rewriter<'r, 'a> {
     finisher: &'r mut Finisher<'a>,
     members: &'r [Var],
     kind: Accumulator,
-    /// Some call has become a tail call.
-    is_gain: bool,
+    /// How many calls have become tail calls.
+    gains: usize,
 }
 
 /// The end of a term, from a recursive call on.
@@ -202,7 +205,7 @@ impl Rewriter<'_, '_> {
         if let Some(Binding::Let(mut call)) = moved[0].take() {
             self.term(&mut call.value, &acc);
             *term = call.value.after(std::mem::take(&mut term.bindings));
-            self.is_gain = true;
+            self.gains += 1;
         }
     }
 }

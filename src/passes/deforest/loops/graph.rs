@@ -1,8 +1,12 @@
 //! Decides what each block becomes, from the ways in which it is reached.
 
+use petgraph::algo::tarjan_scc;
+use petgraph::graphmap::DiGraphMap;
+use rustc_hash::FxBuildHasher;
+
 use super::super::driver::Block;
 use crate::collections::Map;
-use crate::ir::{Op, Term, Var};
+use crate::ir::{Atom, Call, Op, Term, Var};
 
 /// Blocks that only forward to each other in a circle must stop somewhere.
 const MOST_FORWARDINGS: usize = 64;
@@ -87,6 +91,20 @@ impl Graph {
             regions[block] = shared.filter(|_| self.fates[block] != Fate::Function).unwrap_or(Some(block));
         }
     }
+}
+
+/// Whether a producer meets its consumer in a loop, and not just in a first round peeled off it.
+pub fn repeats_a_fused_block(blocks: &[Block]) -> bool {
+    let index: Map<Var, usize> = blocks.iter().enumerate().map(|(index, block)| (block.var, index)).collect();
+    let mut calls = DiGraphMap::<usize, (), FxBuildHasher>::default();
+    for (caller, block) in blocks.iter().enumerate() {
+        block.body.walk(&mut |term| {
+            let Op::Call(Call { callee: Atom::Var(callee), .. }) = &term.op else { return };
+            index.get(callee).into_iter().for_each(|&callee| _ = calls.add_edge(caller, callee, ()));
+        });
+    }
+    let is_cycle = |members: &[usize]| members.len() > 1 || calls.contains_edge(members[0], members[0]);
+    tarjan_scc(&calls).iter().any(|members| is_cycle(members) && members.iter().any(|&block| blocks[block].is_fused))
 }
 
 fn is_trivial(term: &Term) -> bool {

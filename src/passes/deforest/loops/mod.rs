@@ -14,7 +14,7 @@ use crate::analysis::recursion::components;
 use crate::ir::{Atom, Binding, Def, Mode, Name, Names, Op, Term, Type, Var};
 use crate::passes::simplify::MAX_PARAMS;
 
-pub use accumulate::Reversal;
+pub use accumulate::{Reversal, flatten};
 
 /// A block that stays a function.
 struct Loop {
@@ -34,16 +34,17 @@ pub struct Finisher<'a> {
 
 impl Finisher<'_> {
     pub fn finish(&mut self, residue: Residue, name: impl Fn(&Block, &Names) -> Name) -> Result<Term, Failure> {
-        let (mut entry, mut loops) = nest::nest(residue.entry, residue.blocks, self.functions, self.names, name);
-        if loops.is_empty() {
+        if !graph::repeats_a_fused_block(&residue.blocks) {
             return Err(Failure::NothingFused);
         }
+        let (mut entry, mut loops) = nest::nest(residue.entry, residue.blocks, self.functions, self.names, name);
+
         let home = invariants::Home::find(&entry, &loops);
         invariants::remove(&mut entry, &mut loops, |var| var.index() < self.first_new || home.sees(var));
         let mut groups = components(loops.into_iter().map(Loop::into_def).collect());
         for index in 0..groups.len() {
             let (group, later) = groups[index..].split_at_mut(1);
-            let Some(start) = accumulate::flatten(&mut group[0], &residue.flat, self)? else { continue };
+            let Some(start) = flatten(&mut group[0], &residue.flat, self)? else { continue };
             let is_member = |var| group[0].defs().iter().any(|def| def.var == var);
             later.iter_mut().for_each(|it| it.for_each_term_mut(|term| add_argument(term, is_member, &start)));
             add_argument(&mut entry, is_member, &start);

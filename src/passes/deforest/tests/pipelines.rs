@@ -18,6 +18,8 @@ const PRODUCERS: &[&str] = &[
     "let rec go acc i = if i < 0 then acc else go (#f i :: acc) (i - 1) in go [] @",
     "let rec go acc i = if i >= n then acc else go (#f i :: acc) (i + 1) in go [] 2",
     "leaves (grow #f @) []",
+    "flat (grow #f @)",
+    "flat (relabel #f (grow #f n))",
     "List.of_seq (Seq.unfold (fun i -> if i > @ then None else Some (#f i, i + 1)) 0)",
 ];
 
@@ -90,6 +92,7 @@ let rec grow f k = if k <= 0 then Leaf else Node (grow f (k / 2), f k, grow f (k
 let rec relabel f t = match t with Leaf -> Leaf | Node (l, x, r) -> Node (relabel f l, f x, relabel f r)
 let rec mirror t = match t with Leaf -> Leaf | Node (l, x, r) -> Node (mirror r, x, mirror l)
 let rec leaves t tail = match t with Leaf -> tail | Node (l, x, r) -> leaves l (x :: leaves r tail)
+let rec flat t = match t with Leaf -> [] | Node (l, x, r) -> flat l @ (if x = 2 then flat r else x :: flat r)
 let rec fold f t = match t with Leaf -> 1 | Node (l, x, r) -> f (fold f l) x (fold f r)
 let[@inline never] unknown k = k
 let n = unknown 7
