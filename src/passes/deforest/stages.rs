@@ -122,13 +122,7 @@ impl Stages {
         let instance = *self.by_mention.entry((original, std::ptr::from_ref(twin).cast())).or_insert(new);
         if instance == new {
             let group = twin.group.first().copied();
-            self.uses.push(Use {
-                parent: original,
-                group,
-                in_library: true,
-                constant_stack: true,
-                ..self.of(original)
-            });
+            self.uses.push(Use { parent: original, group, constant_stack: true, ..self.of(original) });
         }
         instance
     }
