@@ -73,10 +73,8 @@ fn simplify_shape(program: &mut Program, host: &Host) -> Set<Var> {
     program.items.splice(..0, copied.into_iter().map(|binding| Item::helper(binding, ModuleId::FILE, names)));
     program.library = kept;
     for item in &mut program.items {
-        item.for_each_term_mut(|term| {
-            host.saturate(term, names);
-            prepare::delay_exceptions(term, names);
-        });
+        item.for_each_term_mut(|term| host.saturate(term, names));
+        prepare::delay_exceptions(item, names);
     }
     prepare::drop_unused(program)
 }

@@ -62,16 +62,18 @@ pub fn drop_unused(program: &mut Program) -> Set<Var> {
 }
 
 /// An exception holds evaluated values, so building one from others may fail and must wait.
-pub fn delay_exceptions(term: &Term, names: &mut Names) {
-    term.walk(&mut |inner| {
-        for def in inner.bindings.iter().flat_map(Binding::defs) {
+pub fn delay_exceptions(item: &Item, names: &mut Names) {
+    let mut delay = |binding: &Binding| {
+        for def in binding.defs() {
             if let Op::Construct(Ctor::Exception(_), fields) = &def.value.op
                 && !fields.iter().all(|field| names.is_evaluated(field))
             {
                 names[def.var].mode = Mode::Lazy;
             }
         }
-    });
+    };
+    item.for_each_term(|term| term.walk(&mut |inner| inner.bindings.iter().for_each(&mut delay)));
+    item.binding().into_iter().for_each(delay);
 }
 
 /// Whether a top-level value may keep a weak type variable, which OCaml does not let a file export.

@@ -50,8 +50,8 @@ impl Counter {
             Op::Match(_, arms) => {
                 let (before, mut by_any_arm) = (self.used.len(), Vec::new());
                 for arm in arms {
-                    self.term(&arm.body);
                     by_any_arm.extend(self.used.drain(before..));
+                    self.term(&arm.body);
                 }
                 self.used.extend(by_any_arm);
             }
