@@ -2,10 +2,10 @@
 
 mod pipelines;
 
-use quickcheck::{Arbitrary, Gen};
+use quickcheck::{Arbitrary, Gen, QuickCheck};
 
 use super::RULES;
-use crate::check::shrink;
+
 use crate::eval::{Ending, capture};
 use crate::ir::Semantics;
 use crate::lower::{Purpose, from_text};
@@ -33,12 +33,15 @@ fn fuse(pipeline: &Pipeline) -> Result<(PassContext, bool), String> {
 fn random_pipelines_fuse_and_keep_their_behaviour() {
     // For the pipelines without effects and those with: how many there were, and how many gained.
     let (mut tallies, mut unused) = ([(0, 0); 2], RULES.to_vec());
-    for seed in 0..CASES {
+    let cases = std::env::var("QUICKCHECK_TESTS").map_or(CASES, |count| count.parse().expect("a number"));
+    for seed in 0..cases {
         let pipeline = Pipeline::arbitrary(&mut Gen::from_size_and_seed(10, seed));
-        let Ok((context, builds_less)) = fuse(&pipeline) else {
-            let smallest = shrink(pipeline, |smaller| fuse(smaller).is_err());
-            panic!("{}\n{smallest}", fuse(&smallest).err().unwrap_or_default());
-        };
+        let (context, builds_less) = fuse(&pipeline).unwrap_or_else(|change| {
+            // Draws the same pipeline again, and reports the smallest that fails.
+            let holds: fn(Pipeline) -> Result<(), String> = |pipeline| fuse(&pipeline).map(|_| ());
+            QuickCheck::new().rng(Gen::from_size_and_seed(10, seed)).tests(1).quickcheck(holds);
+            panic!("{change}\n{pipeline}")
+        });
         let was_used = |rule| context.recorder.counts().contains_key(rule);
         let tally = &mut tallies[usize::from(pipeline.has_effects)];
         *tally = (tally.0 + 1, tally.1 + u32::from(builds_less && RULES.iter().any(was_used)));
