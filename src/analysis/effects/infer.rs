@@ -4,11 +4,13 @@ use std::rc::Rc;
 
 use super::act::{Act, Cell, Place, Position, Use};
 use super::effect::Traits;
+use super::facts::{Fact, Notes};
 use super::formats::Printer;
 use super::guards::Guard;
+use super::refinement::Refinement;
 use super::setting::{Setting, split_handler};
 use super::value::{Leaf, Run, Summary, Value};
-use super::{Effect, Effects, Fact, apply};
+use super::{Effect, apply};
 use crate::collections::{Map, OrderedSet};
 use crate::ir::{
     Arm, Atom, Binding, Const, Ctor, DataId, DataKind, Def, Lambda, Names, Op, Pattern, Term, Try, Type, Var,
@@ -17,8 +19,8 @@ use crate::ir::{
 pub struct Inference<'a> {
     pub names: &'a Names,
     pub setting: &'a Setting,
-    known: &'a Effects,
-    found: Found,
+    notes: Notes<'a>,
+    refinement: Option<&'a mut Refinement>,
     /// The mutable values and exceptions that the enclosing functions have made so far.
     made: OrderedSet<Var>,
     /// The arities of the recursive functions whose bodies enclose this point.
@@ -28,43 +30,33 @@ pub struct Inference<'a> {
     is_safe_library: bool,
 }
 
-#[derive(Default)]
-pub struct Found {
-    pub facts: Map<Var, Fact>,
-    /// Every function, by its first parameter. Only the refinement needs these.
-    pub functions: Vec<(Var, Rc<Summary>)>,
-}
-
 impl<'a> Inference<'a> {
-    pub fn new(known: &'a Effects, names: &'a Names) -> Self {
-        let (found, made, unsolved, guards) = Default::default();
-        Inference { names, setting: &known.setting, known, found, made, unsolved, guards, is_safe_library: false }
-    }
-
-    pub fn into_found(self) -> Found {
-        self.found
-    }
-
-    fn fact(&self, var: Var) -> Option<&Fact> {
-        self.found.facts.get(&var).or(self.known.facts[var].as_ref())
+    pub fn new(
+        names: &'a Names,
+        setting: &'a Setting,
+        notes: Notes<'a>,
+        refinement: Option<&'a mut Refinement>,
+    ) -> Self {
+        let (made, unsolved, guards) = Default::default();
+        Inference { names, setting, notes, refinement, made, unsolved, guards, is_safe_library: false }
     }
 
     pub fn effect_of(&self, var: Var) -> &Effect {
-        self.fact(var).map_or(&Effect::ANYTHING, |fact| &fact.effect)
+        self.notes.get(var).map_or(&Effect::ANYTHING, |fact| &fact.effect)
     }
 
     pub fn record(&mut self, var: Var, effect: Effect, mut value: Value) {
         let is_vague = matches!(value, Value::Leaf(Leaf::Unknown | Leaf::Part(_)));
-        if is_vague && self.known.refinement.as_ref().is_some_and(|refinement| refinement.knows(var)) {
+        if is_vague && self.refinement.as_ref().is_some_and(|refinement| refinement.knows(var)) {
             value = Leaf::Param(var).into();
         }
-        self.found.facts.insert(var, Fact { effect, value });
+        self.notes.set(var, Fact { effect, value });
     }
 
     /// Keeps the final summary of a function for the refinement, and gives it back.
     pub fn remember(&mut self, lambda: &Lambda, function: Value) -> Value {
-        if let (Value::Function(summary), Some(_)) = (&function, &self.known.refinement) {
-            self.found.functions.push((lambda.params[0], summary.clone()));
+        if let (Value::Function(summary), Some(refinement)) = (&function, &mut self.refinement) {
+            refinement.summaries.insert(lambda.params[0], summary.clone());
         }
         function
     }
@@ -86,7 +78,7 @@ impl<'a> Inference<'a> {
     pub fn value(&self, atom: &Atom) -> Value {
         match atom {
             Atom::Const(constant) => Leaf::from(constant).into(),
-            Atom::Var(var) => self.fact(*var).map_or_else(|| self.any_value_of(*var), |fact| fact.value.clone()),
+            Atom::Var(var) => self.notes.get(*var).map_or_else(|| self.any_value_of(*var), |fact| fact.value.clone()),
         }
     }
 
@@ -221,7 +213,7 @@ impl<'a> Inference<'a> {
             Op::Call(call) => self.call(&call.callee, &call.args),
             Op::Match(subject, arms) => self.branch(subject, arms),
             Op::Jump(join, _) => {
-                self.fact(*join).map_or(Run::ANYTHING, |it| Run::new(it.effect.clone(), it.value.clone()))
+                self.notes.get(*join).map_or(Run::ANYTHING, |it| Run::new(it.effect.clone(), it.value.clone()))
             }
             Op::Try(attempt) => self.attempt(attempt),
             Op::Lazy(body) => {

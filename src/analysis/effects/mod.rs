@@ -17,6 +17,7 @@ mod apply;
 mod counting;
 mod describe;
 mod effect;
+mod facts;
 mod formats;
 mod guards;
 mod infer;
@@ -38,9 +39,11 @@ pub use formats::is_complete_print;
 pub use report::Report;
 pub use setting::{raises_again, split_handler};
 
-use crate::ir::{Atom, Binding, Names, Op, Program, Term, Var, VarTable};
+use crate::collections::Map;
+use crate::ir::{Atom, Binding, Names, Op, Program, Term, Var};
 use effect::Traits;
-use infer::{Found, Inference};
+use facts::{Facts, Notes};
+use infer::Inference;
 use refinement::Refinement;
 use setting::Setting;
 use value::{Leaf, Value};
@@ -49,16 +52,8 @@ use value::{Leaf, Value};
 #[derive(Clone, Debug)]
 pub struct Effects {
     setting: Setting,
-    facts: VarTable<Option<Fact>>,
+    facts: Facts,
     refinement: Option<Refinement>,
-}
-
-/// What is known of one variable.
-#[derive(Clone, Debug)]
-pub struct Fact {
-    /// What running its binding does.
-    effect: Effect,
-    value: Value,
 }
 
 impl Effects {
@@ -68,7 +63,7 @@ impl Effects {
     }
 
     fn knowing_library(program: &Program, relaxed: bool, refinement: Option<Refinement>) -> Effects {
-        let mut effects = Effects { setting: Setting::of(program, relaxed), facts: VarTable::default(), refinement };
+        let mut effects = Effects { setting: Setting::of(program, relaxed), facts: Facts::default(), refinement };
         program.library.iter().for_each(|binding| effects.learn(&program.names, binding));
         effects
     }
@@ -91,49 +86,44 @@ impl Effects {
 
     /// Analyses a binding and all inside it, in time linear in its size.
     pub fn learn(&mut self, names: &Names, binding: &Binding) {
-        let mut inference = Inference::new(self, names);
-        inference.binding(binding);
-        self.keep(inference.into_found());
+        self.learning(names).binding(binding);
     }
 
     pub fn learn_term(&mut self, names: &Names, term: &Term) {
-        let mut inference = Inference::new(self, names);
-        inference.term(term);
-        self.keep(inference.into_found());
+        self.learning(names).term(term);
     }
 
-    fn keep(&mut self, found: Found) {
-        for (var, fact) in found.facts {
-            self.facts[var] = Some(fact);
-        }
-        if let Some(refinement) = &mut self.refinement {
-            refinement.summaries.extend(found.functions);
-        }
+    fn learning<'a>(&'a mut self, names: &'a Names) -> Inference<'a> {
+        Inference::new(names, &self.setting, Notes::Kept(&mut self.facts), self.refinement.as_mut())
+    }
+
+    fn asking<'a>(&'a self, names: &'a Names) -> Inference<'a> {
+        Inference::new(names, &self.setting, Notes::Scratch(&self.facts, Map::default()), None)
     }
 
     /// What running the `let` of `var` does: nothing if it is lazy, anything if it was never learnt.
     pub fn of_binding(&self, var: Var) -> Effect {
-        self.settle(self.facts[var].as_ref().map_or(&Effect::ANYTHING, |fact| &fact.effect))
+        self.settle(self.facts.get(var).map_or(&Effect::ANYTHING, |fact| &fact.effect))
     }
 
     /// Walks the term, whose free variables should have been learnt.
     pub fn of_term(&self, names: &Names, term: &Term) -> Effect {
-        self.settle(&Inference::new(self, names).term(term).effect)
+        self.settle(&self.asking(names).term(term).effect)
     }
 
     pub fn of_op(&self, names: &Names, op: &Op) -> Effect {
         match op {
             Op::Lambda(_) => Effect::NONE,
-            _ => self.settle(&Inference::new(self, names).op(op).effect),
+            _ => self.settle(&self.asking(names).op(op).effect),
         }
     }
 
     pub fn of_call(&self, names: &Names, callee: &Atom, args: &[Atom]) -> Effect {
-        self.settle(&Inference::new(self, names).call(callee, args).effect)
+        self.settle(&self.asking(names).call(callee, args).effect)
     }
 
     fn value_of(&self, var: Var) -> Option<&Value> {
-        self.facts[var].as_ref().map(|fact| &fact.value)
+        self.facts.get(var).map(|fact| &fact.value)
     }
 
     /// Leaves nothing pending: what no caller has filled in may be anything.
