@@ -44,8 +44,8 @@ pub struct Recorder {
     keeps_remarks: bool,
     pass: &'static str,
     total: u64,
-    /// How thoroughly the program was last simplified, if no rewrite has come since.
-    tidy_depth: Option<u8>,
+    /// If no rewrite has come since the simplifier last ran, whether it was inlining.
+    tidy: Option<bool>,
     counts: BTreeMap<Rule, u64>,
     remarks: Vec<Remark>,
     /// Passes revisit code, so the same remark comes up many times.
@@ -65,7 +65,7 @@ impl Recorder {
     /// A routine clean-up, which is only counted.
     pub fn count(&mut self, rule: Rule) {
         self.total += 1;
-        self.tidy_depth = None;
+        self.tidy = None;
         *self.counts.entry(rule).or_default() += 1;
     }
 
@@ -98,13 +98,13 @@ impl Recorder {
         self.total
     }
 
-    /// Notes that the simplifier has nothing left to do, up to this depth of inlining.
-    pub fn mark_tidy(&mut self, depth: u8) {
-        self.tidy_depth = Some(depth);
+    /// Notes that the simplifier has nothing left to do.
+    pub fn mark_tidy(&mut self, inlines: bool) {
+        self.tidy = Some(inlines);
     }
 
-    pub fn is_tidy(&self, depth: u8) -> bool {
-        self.tidy_depth >= Some(depth)
+    pub fn is_tidy(&self, inlines: bool) -> bool {
+        self.tidy >= Some(inlines)
     }
 
     pub fn counts(&self) -> &BTreeMap<Rule, u64> {

@@ -23,7 +23,7 @@ const CLOSURE_PASSED_ON: usize = 30;
 const ALLOCATION_SAVED: usize = 30;
 const TEST_SAVED: usize = 12;
 
-pub const POLICY: Policy = Policy { largest: LARGEST, allowance, unrolls: false };
+const POLICY: Policy = Policy { largest: LARGEST, allowance };
 
 pub fn run(program: &mut Program, context: &mut PassContext) {
     simplify::with_policy(program, context, Some(POLICY));

@@ -5,6 +5,7 @@ mod float;
 mod inline;
 mod lift;
 mod loops;
+mod purity;
 mod simplify;
 mod specialize;
 mod strict;

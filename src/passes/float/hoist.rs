@@ -5,9 +5,10 @@
 //! moves, since anything else could lose its polymorphism.
 
 use super::HOIST;
-use crate::analysis::effects::Effects;
 use crate::collections::{Map, Set};
 use crate::ir::{Binding, Def, Item, ItemKind, Mode, Names, Op, Prim, Program, Reach, Semantics, Term, Type, Var};
+use crate::passes::PassContext;
+use crate::passes::purity::{Purity, rewrite_items};
 use crate::record::Recorder;
 
 /// Fetching a value costs about one operation, so moving fewer than this gains nothing.
@@ -17,18 +18,15 @@ const LEAST_WORK_IN_CLOSURE: usize = 4;
 const CALL_COST: usize = 4;
 const DIVISION_COST: usize = 4;
 
-pub fn hoist(program: &mut Program, effects: &Effects, recorder: &mut Recorder) {
+pub fn hoist(program: &mut Program, context: &mut PassContext) {
     let is_alone = runs_alone(program);
-    let mut hoister = Hoister { names: &mut program.names, effects, recorder, is_alone };
-    for mut item in std::mem::take(&mut program.items) {
+    rewrite_items(program, context.relaxed, |item, names, purity| {
+        let mut hoister = Hoister { names, purity, recorder: &mut context.recorder, is_alone };
         item.for_each_term_mut(|term| hoister.term(term));
-        if let ItemKind::Code(binding) = &mut item.kind {
-            for hoisted in hoister.out_of_functions(binding, Scope::TopLevel) {
-                program.items.push(Item::helper(hoisted, item.module, hoister.names));
-            }
-        }
-        program.items.push(item);
-    }
+        let ItemKind::Code(binding) = &mut item.kind else { return Vec::new() };
+        let hoisted = hoister.out_of_functions(binding, Scope::TopLevel);
+        hoisted.into_iter().map(|binding| Item::helper(binding, item.module, names)).collect()
+    });
 }
 
 /// Whether no unseen code runs, so that no two threads can force one suspension.
@@ -51,7 +49,7 @@ enum Scope {
 
 struct Hoister<'a> {
     names: &'a mut Names,
-    effects: &'a Effects,
+    purity: &'a mut Purity,
     recorder: &'a mut Recorder,
     is_alone: bool,
 }
@@ -103,12 +101,12 @@ impl Hoister<'_> {
         hoisted
     }
 
-    fn search_inside(&self, op: &Op, search: &mut Search) {
+    fn search_inside(&mut self, op: &Op, search: &mut Search) {
         op.for_each_binder(|&var| _ = search.varying.insert(var));
         op.for_each_child(|body| self.search(body, search));
     }
 
-    fn search(&self, term: &Term, search: &mut Search) {
+    fn search(&mut self, term: &Term, search: &mut Search) {
         for binding in &term.bindings {
             if let Binding::Let(def) = binding
                 && let Some((how, work)) = self.movability(def, search)
@@ -130,7 +128,7 @@ impl Hoister<'_> {
     }
 
     /// How the definition can leave, and how much work that saves.
-    fn movability(&self, def: &Def, search: &Search) -> Option<(Move, usize)> {
+    fn movability(&mut self, def: &Def, search: &Search) -> Option<(Move, usize)> {
         let info = &self.names[def.var];
         let is_plain_work = matches!(def.value.op, Op::Prim(..) | Op::Call(_));
         // A large value would be kept for the whole run.
@@ -146,7 +144,7 @@ impl Hoister<'_> {
         {
             return None;
         }
-        let effect = self.effects.of_term(self.names, &def.value);
+        let effect = self.purity.of_term(&def.value, self.names);
         if !effect.can_repeat() || Reach::of(&def.value, self.names) == Reach::Anchored {
             return None;
         }

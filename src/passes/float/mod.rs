@@ -11,8 +11,9 @@
 mod hoist;
 mod sink;
 
+pub use sink::sink;
+
 use super::{PassContext, simplify};
-use crate::analysis::effects::Effects;
 use crate::ir::Program;
 
 crate::record::rules! {
@@ -22,17 +23,7 @@ crate::record::rules! {
 
 pub fn run(program: &mut Program, context: &mut PassContext) {
     simplify::tidy(program, context);
-    let before = context.recorder.total();
-    let effects = Effects::of_program(program, context.relaxed);
-    hoist::hoist(program, &effects, &mut context.recorder);
-    sink::sink(program, &effects, &mut context.recorder);
-    if context.recorder.total() != before {
-        simplify::tidy(program, context);
-    }
-}
-
-/// Only the move into branches, for passes that build a value which most paths do not need.
-pub fn sink(program: &mut Program, context: &mut PassContext) {
-    let effects = Effects::of_program(program, context.relaxed);
-    sink::sink(program, &effects, &mut context.recorder);
+    hoist::hoist(program, context);
+    sink(program, context);
+    simplify::tidy(program, context);
 }

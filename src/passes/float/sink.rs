@@ -4,22 +4,23 @@
 //! several branches use, but not all, is copied into each.
 
 use super::SINK;
-use crate::analysis::effects::Effects;
 use crate::collections::{Map, Set};
 use crate::ir::{Binding, Def, Names, Op, Program, Renaming, Term, Var};
+use crate::passes::PassContext;
+use crate::passes::purity::{Purity, rewrite_items};
 use crate::record::Recorder;
 
-pub fn sink(program: &mut Program, effects: &Effects, recorder: &mut Recorder) {
-    let mut sinker = Sinker { names: &mut program.names, effects, recorder };
-    program
-        .items
-        .iter_mut()
-        .for_each(|item| item.for_each_term_mut(|term| term.walk_mut(&mut |inner| sinker.term(inner))));
+pub fn sink(program: &mut Program, context: &mut PassContext) {
+    rewrite_items(program, context.relaxed, |item, names, purity| {
+        let mut sinker = Sinker { names, purity, recorder: &mut context.recorder };
+        item.for_each_term_mut(|term| term.walk_mut(&mut |inner| sinker.term(inner)));
+        Vec::new()
+    });
 }
 
 struct Sinker<'a> {
     names: &'a mut Names,
-    effects: &'a Effects,
+    purity: &'a mut Purity,
     recorder: &'a mut Recorder,
 }
 
@@ -91,7 +92,10 @@ impl Sinker<'_> {
         for index in (0..kept.len()).rev() {
             let Some(binding) = kept[index].take() else { continue };
             let is_movable = !binding.defs().is_empty() && binding.defs().iter().all(|def| wanted.contains(&def.var));
-            match users.of(&binding).filter(|places| is_movable && pays(&binding, places, arms)) {
+            match users
+                .of(&binding)
+                .filter(|places| is_movable && pays(&binding, places, arms) && self.may_move(&binding))
+            {
                 Some(places) => {
                     self.recorder.count(SINK);
                     for place in places {
@@ -127,10 +131,7 @@ impl Sinker<'_> {
         if !has_places {
             return Set::default();
         }
-        let is_movable = |def: &&Def| {
-            let effect = self.effects.of_binding(def.var);
-            effect.can_drop() && effect.can_repeat() && !matches!(def.value.op, Op::NewException(_))
-        };
+        let is_movable = |def: &&Def| !matches!(def.value.op, Op::NewException(_));
         let mut wanted: Set<Var> =
             term.bindings.iter().flat_map(Binding::defs).filter(is_movable).map(|def| def.var).collect();
         term.op.for_each_use(|var| _ = wanted.remove(&var));
@@ -140,6 +141,13 @@ impl Sinker<'_> {
             }
         }
         wanted
+    }
+
+    fn may_move(&mut self, binding: &Binding) -> bool {
+        binding.defs().iter().all(|def| {
+            let effect = self.purity.of_def(def, self.names);
+            effect.can_drop() && effect.can_repeat()
+        })
     }
 
     fn may_not_run(&self, binding: &Binding) -> bool {

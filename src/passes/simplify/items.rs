@@ -4,7 +4,6 @@ use std::collections::VecDeque;
 
 use super::knowledge::{Facts, Function, Known};
 use super::prune::{Census, Pruner, split_rec};
-use super::purity::Purity;
 use super::sweep::Sweep;
 use super::unfolding::{Argument, Policy};
 use super::wrappers::privatize;
@@ -14,6 +13,7 @@ use crate::analysis::occurrences::Occurrences;
 use crate::collections::{Map, Set};
 use crate::ir::{Binding, Def, Inlining, Item, ItemKind, ModuleId, Op, Program, Term, Var, VarTable};
 use crate::passes::PassContext;
+use crate::passes::purity::Purity;
 
 /// Ends the rewriting of one item, however much is left to do.
 const MOST_ROUNDS: usize = 24;

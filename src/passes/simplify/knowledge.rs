@@ -167,7 +167,7 @@ impl Sweep<'_> {
         let mut function = Function::opaque(lambda);
         if self.names[var].inlining != Inlining::Never {
             function.mapper = Mapper::recognize(var, lambda, self.names);
-            if let Some(policy) = self.policy.filter(|policy| policy.unrolls)
+            if let Some(policy) = self.policy
                 && let descends_on @ Some(_) = shrinking_param(var, lambda)
             {
                 function.unfolding =

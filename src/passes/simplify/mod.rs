@@ -17,7 +17,6 @@ mod identity;
 mod items;
 mod knowledge;
 mod prune;
-mod purity;
 mod sweep;
 mod unfolding;
 mod wrappers;
@@ -59,10 +58,10 @@ pub fn tidy(program: &mut Program, context: &mut PassContext) {
 /// Cleans up, and also copies the functions that `policy` chooses into their callers.
 pub fn with_policy(program: &mut Program, context: &mut PassContext, policy: Option<Policy>) {
     // Most passes start by tidying, and most end so too.
-    let depth = policy.map_or(0, |policy| 1 + u8::from(policy.unrolls));
-    if context.recorder.is_tidy(depth) {
+    let inlines = policy.is_some();
+    if context.recorder.is_tidy(inlines) {
         return;
     }
     items::simplify(program, context, policy);
-    context.recorder.mark_tidy(depth);
+    context.recorder.mark_tidy(inlines);
 }

@@ -3,12 +3,12 @@
 //! It goes backwards, so a binding's uses are all known when it is reached, and what only dead
 //! code used dies in the same walk.
 
-use super::purity::Purity;
 use super::{DEAD_BINDING, SPLIT_REC};
 use crate::analysis::occurrences::Occurrences;
 use crate::analysis::recursion::components;
 use crate::collections::{Map, Set};
 use crate::ir::{Atom, Binding, Def, Names, Op, Term, Var};
+use crate::passes::purity::Purity;
 use crate::record::Recorder;
 
 /// What a sweep needs to know about the code ahead of it.

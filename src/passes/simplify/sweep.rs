@@ -8,7 +8,6 @@ use std::rc::Rc;
 use super::algebra::is_checked;
 use super::knowledge::{Facts, Function, Known};
 use super::prune::Census;
-use super::purity::Purity;
 use super::unfolding::Policy;
 use super::{BETA, COPY, DEAD_CODE, FLATTEN, NEEDLESS_THUNK};
 use crate::analysis::occurrences::{Occurrences, Uses};
@@ -16,6 +15,7 @@ use crate::collections::{Map, Set};
 use crate::ir::{
     Arm, Atom, Binding, Def, Inlining, Join, Mode, ModuleId, Names, Op, Pattern, Prim, Term, Var, VarTable,
 };
+use crate::passes::purity::Purity;
 use crate::record::Recorder;
 use crate::source::Span;
 

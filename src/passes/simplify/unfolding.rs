@@ -11,8 +11,6 @@ pub struct Policy {
     pub largest: usize,
     /// The largest callee that is worth copying to this call.
     pub allowance: fn(&CallSite, &Names) -> usize,
-    /// Whether to unroll a recursive function over a short, fully known structure.
-    pub unrolls: bool,
 }
 
 pub struct CallSite<'a> {

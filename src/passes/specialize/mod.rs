@@ -14,7 +14,6 @@ mod copies;
 mod sites;
 mod template;
 
-use super::simplify::{self, Policy};
 use super::{PassContext, inline};
 use crate::analysis::types;
 use crate::ir::{Atom, Op, Program};
@@ -29,8 +28,7 @@ crate::record::rules! {
 const MOST_ROUNDS: usize = 4;
 
 pub fn run(program: &mut Program, context: &mut PassContext) {
-    let policy = Some(Policy { unrolls: true, ..inline::POLICY });
-    simplify::with_policy(program, context, policy);
+    inline::run(program, context);
     for _ in 0..MOST_ROUNDS {
         if compares_at_open_types(program) {
             types::refine(program);
@@ -41,7 +39,7 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
         if context.recorder.total() == before {
             break;
         }
-        simplify::with_policy(program, context, policy);
+        inline::run(program, context);
     }
 }
 

@@ -1,9 +1,9 @@
 //! Asks the effect analysis, which learns the program only once a question involves a call.
 //!
-//! Most items raise no such question, and learning costs more than sweeping.
+//! Most items raise no such question, and learning costs more than most passes do.
 
 use crate::analysis::effects::{Effect, Effects};
-use crate::ir::{Def, Item, Names, Op, Prim, Term, Type};
+use crate::ir::{Def, Item, Names, Op, Prim, Program, Term, Type};
 
 /// A larger statement is there for its effect, and is not worth a look.
 const LARGEST_STATEMENT: usize = 8;
@@ -49,16 +49,45 @@ impl Purity {
         if self.is_behind() { Effect::ANYTHING } else { self.effects.of_op(names, op) }
     }
 
-    pub fn can_drop(&mut self, Def { var, value }: &Def, names: &Names) -> bool {
-        if names.is_lazy(*var) || value.as_lambda().is_some() {
-            return true;
+    pub fn of_term(&mut self, term: &Term, names: &Names) -> Effect {
+        self.is_wanted |= has_call(term);
+        if self.is_behind() { Effect::ANYTHING } else { self.effects.of_term(names, term) }
+    }
+
+    /// What running the definition does.
+    pub fn of_def(&mut self, def: &Def, names: &Names) -> Effect {
+        if names.is_lazy(def.var) || def.value.as_lambda().is_some() {
+            Effect::NONE
+        } else {
+            self.of_term(&def.value, names)
         }
-        if names[*var].ty == Type::UNIT {
-            let is_simple = value.size_within(LARGEST_STATEMENT).is_some() && !has_call(value);
-            return is_simple && self.effects.of_term(names, value).can_drop();
+    }
+
+    pub fn can_drop(&mut self, def: &Def, names: &Names) -> bool {
+        let is_statement = names[def.var].ty == Type::UNIT
+            && !names.is_lazy(def.var)
+            && (def.value.size_within(LARGEST_STATEMENT).is_none() || has_call(&def.value));
+        !is_statement && self.of_def(def, names).can_drop()
+    }
+}
+
+/// Rewrites each item, and once more if a question about it could not yet be answered.
+/// `rewrite` returns the items to put before it.
+pub fn rewrite_items(
+    program: &mut Program,
+    relaxed: bool,
+    mut rewrite: impl FnMut(&mut Item, &mut Names, &mut Purity) -> Vec<Item>,
+) {
+    let mut purity = Purity::new(Effects::new(program, relaxed));
+    let Program { names, items: finished, .. } = program;
+    for mut item in std::mem::take(finished) {
+        purity.start_item();
+        finished.extend(rewrite(&mut item, names, &mut purity));
+        if purity.is_behind() {
+            purity.catch_up(finished, &item, names);
+            finished.extend(rewrite(&mut item, names, &mut purity));
         }
-        self.is_wanted |= has_call(value);
-        !self.is_behind() && self.effects.of_term(names, value).can_drop()
+        finished.push(item);
     }
 }
 
