@@ -17,10 +17,11 @@ impl Machine<'_> {
     pub(super) fn native(&mut self, native: Native, args: &[Value]) -> Step<Value> {
         use Value::Int;
         Ok(match (native, args) {
-            (Native::Cast | Native::BytesShare, [value]) => value.clone(),
+            (Native::Cast | Native::Disguise | Native::BytesShare, [value]) => value.clone(),
             (Native::Output | Native::BufferAdd, [sink, Value::Char(byte)]) => self.write(sink, &[*byte])?,
             (Native::Output | Native::BufferAdd, [sink, Value::String(bytes)]) => self.write(sink, &bytes.borrow())?,
             (Native::Flush, [channel]) => self.flush(channel)?,
+            (Native::PeekChar, _) => Value::option(self.channels.stdin.fill_buf()?.first().copied().map(Value::Char)),
             (Native::InputChar, _) => self.input_char()?,
             (Native::InputLine, _) => self.input_line()?,
             (Native::AtEnd, [handler]) => {

@@ -45,11 +45,14 @@ macro_rules! natives {
 }
 
 natives! {
-    /// The identity, at another type.
+    /// The identity on a number or a string, at another type.
     Cast "cast" 1 PURE;
+    /// The same for any value, of which the analyses then know nothing.
+    Disguise "disguise" 1 Behaviour { runs_operands: true, ..IO };
     /// Writes a string or a character to a channel.
     Output "output" 2 IO;
     Flush "flush" 1 IO;
+    PeekChar "peek_char" 1 IO;
     InputChar "input_char" 1 INPUT;
     InputLine "input_line" 1 INPUT;
     /// Names the function to call when the program ends, unless by `Stop`.

@@ -45,6 +45,7 @@ modules! {
     "Printf": "printf.ml",
     "Queue": "queue.ml",
     "Result": "result.ml",
+    "Scanf": "scanf.ml",
     "Seq": "seq.ml",
     "Set": "tree.ml" "set.ml",
     "Stack": "stack.ml",

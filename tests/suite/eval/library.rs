@@ -77,6 +77,7 @@ fn numbers() {
 #[test]
 fn formats() {
     behaves_as_the_real_one(("", &["printf"], &["printf"]));
+    behaves_as_the_real_one(("", &["scanf"], &["scanf"]));
 }
 
 #[test]
