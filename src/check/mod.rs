@@ -20,7 +20,7 @@ pub struct Report {
 }
 
 /// Shrinks a value for as long as it `fails`.
-fn shrink<T, I: IntoIterator<Item = T>>(
+pub(crate) fn shrink<T, I: IntoIterator<Item = T>>(
     mut value: T,
     shrinks: impl Fn(&T) -> I,
     mut fails: impl FnMut(&T) -> bool,
