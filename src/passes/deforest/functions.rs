@@ -8,7 +8,9 @@ use super::{arrays, countdown};
 use crate::analysis::effects::Effects;
 use crate::analysis::recursion::is_loop;
 use crate::collections::{Map, Set};
-use crate::ir::{Atom, Binding, Call, DataKind, Def, Inlining, Label, Lambda, ModuleId, Names, Op, Reach, Term, Var};
+use crate::ir::{
+    Atom, Binding, Call, DataKind, Def, Inlining, Label, Lambda, ModuleId, Names, Op, Prim, Reach, Term, Var,
+};
 
 /// No larger function is ever unfolded.
 const MAX_SIZE: usize = 600;
@@ -19,7 +21,7 @@ pub struct Function {
     pub lambda: Lambda,
     /// The members of its `let rec`; none if it is not recursive.
     pub group: Rc<[Var]>,
-    /// The local variables that it, or its group, uses from outside.
+    /// The local variables that its group uses; those that it does not bind itself, it captures.
     pub captures: Rc<[Var]>,
     pub size: usize,
     pub reach: Reach,
@@ -29,6 +31,8 @@ pub struct Function {
     pub consumes: Vec<bool>,
     /// It calls its group outside tail position.
     pub is_deep: bool,
+    /// Some path through its group ends in a call.
+    pub ends_in_calls: bool,
     /// It holds a loop, a handler or mutable state, which unfolding would only lay open.
     pub is_bulky: bool,
     /// It composes stages that were given to it as functions.
@@ -127,10 +131,12 @@ impl Functions {
     }
 
     fn learn_array_role(&mut self, var: Var, names: &Names) {
-        if arrays::is_producer(var, names) {
+        let is_producer = arrays::is_producer(var, names);
+        if is_producer {
             self.flows.insert(var, Flow::BUILT);
         }
-        if let Some(function) = self.table.get_mut(&var) {
+        if let Some(function) = self.table.get_mut(&var).filter(|_| names[var].library) {
+            function.is_bulky |= is_producer;
             arrays::swept_positions(var, names).iter().for_each(|&position| function.consumes[position] = true);
         }
     }
@@ -181,15 +187,24 @@ impl Functions {
     fn describe(&self, defs: Vec<Def>, group: Rc<[Var]>, names: &Names) -> Vec<Function> {
         let surveys: Option<Vec<Survey>> = defs.iter().map(|def| Survey::of(def, names)).collect();
         let Some(surveys) = surveys else { return Vec::new() };
-        let outside = surveys.iter().flat_map(|survey| &survey.free).filter(|var| !group.contains(var));
+        let outside = surveys.iter().flat_map(|survey| &survey.used).filter(|var| !group.contains(var));
         let mut captures: Vec<Var> = outside.copied().collect();
         captures.sort();
         captures.dedup();
-        let relays = captures.iter().any(|&var| self.get(var).is_some_and(|f| f.is_recursive() && f.produces()));
-        captures.retain(|&var| names[var].reach.is_none() && !names[var].library);
+        let relays = captures.iter().any(|&var| {
+            (names[var].reach.is_some() || names[var].library || !group.is_empty())
+                && self.get(var).is_some_and(|f| f.is_recursive() && f.produces())
+        });
+        captures.retain(|&var| names[defs[0].var].reach.is_none() && names[var].reach.is_none() && !names[var].library);
         let captures: Rc<[Var]> = captures.into();
         let reach = surveys.iter().fold(Reach::Within(ModuleId::FILE), |all, survey| all.meet(survey.reach, names));
         let is_deep = !group.is_empty() && !is_loop(&defs);
+        let mut ends_in_calls = false;
+        for lambda in defs.iter().filter_map(|def| def.value.as_lambda()) {
+            lambda
+                .body
+                .for_each_exit(&mut |exit| ends_in_calls |= matches!(exit.op, Op::Call(_) | Op::Prim(Prim::Force, _)));
+        }
         let roles = roles::of_group(&defs, &group, self, names);
         let describe = |((def, survey), role): ((Def, Survey), roles::Role)| {
             let Op::Lambda(lambda) = def.value.op else { return None };
@@ -203,6 +218,7 @@ impl Functions {
                 result: role.result,
                 consumes: role.consumes,
                 is_deep,
+                ends_in_calls,
                 is_bulky: survey.is_bulky,
                 is_composed: false,
                 relays,
@@ -247,7 +263,7 @@ impl Functions {
 /// What one walk over a function's body finds.
 struct Survey {
     size: usize,
-    free: Vec<Var>,
+    used: Vec<Var>,
     reach: Reach,
     is_bulky: bool,
 }
@@ -255,7 +271,7 @@ struct Survey {
 impl Survey {
     /// None if the definition is not a function whose body may be unfolded.
     fn of(def: &Def, names: &Names) -> Option<Survey> {
-        let size = def.value.size_within(MAX_SIZE)?;
+        let (size, mut used, mut reach) = (def.value.size_within(MAX_SIZE)?, Vec::new(), Reach::Within(ModuleId::FILE));
         let (mut is_bulky, mut is_delicate) = (false, names[def.var].inlining == Inlining::Never);
         def.value.walk(&mut |term| {
             for binding in &term.bindings {
@@ -263,6 +279,8 @@ impl Survey {
                 is_bulky = true;
                 is_delicate |= defs.iter().any(|def| def.value.as_lambda().is_none());
             }
+            term.op.for_each_use(|var| used.push(var));
+            reach = reach.meet(Reach::of_op(&term.op, names), names);
             match &term.op {
                 Op::While(..) | Op::For(_) | Op::Try(_) => is_bulky = true,
                 Op::Construct(ctor, _) => is_bulky |= names.is_mutable(*ctor),
@@ -272,11 +290,6 @@ impl Survey {
                 _ => {}
             }
         });
-        (def.value.as_lambda().is_some() && !is_delicate).then(|| Survey {
-            size,
-            free: def.value.free_vars().into_iter().collect(),
-            reach: Reach::of(&def.value, names),
-            is_bulky,
-        })
+        (def.value.as_lambda().is_some() && !is_delicate).then_some(Survey { size, used, reach, is_bulky })
     }
 }

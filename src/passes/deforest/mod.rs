@@ -33,7 +33,7 @@ mod twins;
 mod uses;
 mod wrappers;
 
-use super::{PassContext, simplify};
+use super::{PassContext, inline, simplify};
 use crate::analysis::effects::Effects;
 use crate::analysis::occurrences::Occurrences;
 use crate::ir::Program;
@@ -67,7 +67,7 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
             break;
         }
         debug_assert_eq!(crate::ir::lint(program), Ok(()));
-        simplify::tidy(program, context);
+        inline::run(program, context);
         if !has_siblings {
             break;
         }

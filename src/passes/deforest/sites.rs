@@ -45,6 +45,8 @@ struct Position {
 
 struct Producer {
     value: Option<Term>,
+    /// Its uses in the source; fusion counts those in each copy.
+    uses: u32,
     position: Position,
     module: ModuleId,
     /// The length of the trail after it.
@@ -148,6 +150,7 @@ impl<'a> Search<'a> {
     }
 
     fn term(&mut self, term: &mut Term) {
+        let before = self.recorder.total();
         let mut marks = Vec::with_capacity(term.bindings.len());
         for binding in &mut term.bindings {
             marks.push(self.trail.len());
@@ -163,19 +166,20 @@ impl<'a> Search<'a> {
         if let Some(fused) = fused {
             *term = fused.after(std::mem::take(&mut term.bindings));
         }
-        self.merge_siblings(term);
+        self.merge_siblings(term, self.recorder.total() > before);
     }
 
-    /// The next round fuses the merged fold with its producer.
-    fn merge_siblings(&mut self, term: &mut Term) {
+    /// The next round fuses the merged fold with its producer, or merges the folds that this one made.
+    fn merge_siblings(&mut self, term: &mut Term, has_new_folds: bool) {
         for position in (0..term.bindings.len()).rev() {
             let Binding::Let(Def { var: list, value }) = &term.bindings[position] else { continue };
             let (list, span, count) = (*list, value.span, self.occurrences.of(*list).count as usize);
             if count < 2 || !self.producers.contains_key(&list) || self.fuser.functions.is_function(list) {
                 continue;
             }
-            self.has_siblings = true;
+            self.has_siblings |= has_new_folds;
             if self.fuser.merge_folds(term, position, count).is_some() {
+                self.has_siblings = true;
                 self.merged.insert(list);
                 explain::merged(self.recorder, span, list, count, self.fuser.names);
             }
@@ -209,11 +213,12 @@ impl<'a> Search<'a> {
             self.trail.push((Some(def.var), effect));
         }
         if self.fuser.functions.is_produced(def.var) {
-            let is_movable = self.occurrences.of(def.var).count == 1 && def.value.size_within(MAX_PRODUCER).is_some();
+            let uses = self.occurrences.of(def.var).count;
+            let is_movable = uses == 1 && def.value.size_within(MAX_PRODUCER).is_some();
             let (position, module, trail, number) =
                 (self.position, self.fuser.module, self.trail.len(), self.producers.len());
             let value = is_movable.then(|| def.value.clone());
-            self.producers.insert(def.var, Producer { value, position, module, trail, number });
+            self.producers.insert(def.var, Producer { value, uses, position, module, trail, number });
         }
     }
 
@@ -357,7 +362,7 @@ impl<'a> Search<'a> {
         let (producer, names) = (&self.producers[&var], &*self.fuser.names);
         let count = self.occurrences.of(var).count;
         let value = match &producer.value {
-            _ if count > 1 => return Err(Barrier::Shared(count)),
+            _ if count > 1 => return Err(Barrier::Shared(producer.uses.max(2))),
             _ if names[var].exported => return Err(Barrier::Exported),
             _ if producer.position.region != self.position.region => return Err(Barrier::Repeated),
             Some(value) if producer.module == self.fuser.module && Reach::of(value, names) != Reach::Anchored => value,

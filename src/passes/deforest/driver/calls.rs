@@ -15,6 +15,8 @@ const SMALL: usize = 24;
 /// A function of this size is unfolded to save a tuple or an option that it is given, or gives.
 const MEDIUM: usize = 160;
 
+const USUAL_LOCALS: usize = 6;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Plan {
     Unfold,
@@ -71,6 +73,7 @@ impl<'a> Driver<'a, '_> {
     }
 
     pub(super) fn invoke(&mut self, machine: &mut Machine<'a>, call: Closure<'a>) -> Outcome<Step<'a>> {
+        self.note_if_inert(machine, &call);
         let plan = self.plan(machine, &call);
         self.follow(machine, plan, call)
     }
@@ -192,9 +195,15 @@ impl<'a> Driver<'a, '_> {
                 _ => None,
             });
             frames.chain(machine.consumer).chain([call.instance]).for_each(|it| self.around.stages.note_fused(it));
+            if let Some(block) = self.current.map(|index| &mut self.blocks[index]) {
+                block.is_fused = true;
+                block.between.1 = if machine.shared_frames == 0 { Some(call.instance) } else { block.between.1 };
+            }
         }
         self.check_termination(machine, &call)?;
-        self.fold(machine, Step::Enter(Rc::new(call)))
+        let can_loop = can_loop_back(machine, &call);
+        let step = Step::Enter(Rc::new(call));
+        if can_loop { self.fold(machine, step) } else { Ok(step) }
     }
 
     /// Builds the arguments that a recursion makes for itself, or only carries along, since those
@@ -258,7 +267,9 @@ impl<'a> Driver<'a, '_> {
 
     /// The start of the code that `call` runs.
     pub(super) fn place_inside(&mut self, machine: &Machine<'a>, call: &Closure<'a>) -> Place<'a> {
-        let mut place = Place::start(call.code.body(), call.captured.clone(), call.instance);
+        let mut env = Vec::with_capacity(call.captured.len() + call.args.len() + USUAL_LOCALS);
+        env.extend_from_slice(&call.captured);
+        let mut place = Place::start(call.code.body(), env, call.instance);
         if let Code::Tail(term) = call.code {
             place.next = term.bindings.len();
         }
@@ -277,6 +288,15 @@ impl<'a> Driver<'a, '_> {
         }
         place
     }
+}
+
+/// A producer that answers each demand with a constructor returns to its consumer before it runs
+/// again, so no loop needs to start at it.
+fn can_loop_back(machine: &Machine, call: &Closure) -> bool {
+    let is_running = |frame: &Frame| matches!(frame, Frame::Resume(_, place) if place.instance == call.instance);
+    machine.stack.is_empty()
+        || call.code.function().is_none_or(|it| it.ends_in_calls)
+        || machine.stack.iter().any(is_running)
 }
 
 /// The twin that can stand for the call: its accumulator must start empty.

@@ -96,6 +96,8 @@ struct Driver<'a, 's> {
     /// The bindings of the term that is being written.
     written: Vec<Binding>,
     blocks: Vec<Block>,
+    /// The block that is being written.
+    current: Option<usize>,
     seen: Map<Key, Var>,
     /// The blocks that have no body yet.
     waiting: Vec<(usize, Machine<'a>, Step<'a>)>,
@@ -105,6 +107,8 @@ struct Driver<'a, 's> {
     has_copies: bool,
     known_debts: Map<(Instance, Vec<Option<Var>>), Effect>,
     witnesses: Map<(*const Term, Vec<Option<Var>>), Var>,
+    /// The stages whose calls all leave no debt.
+    inert: Vec<Instance>,
     /// The debts that states have been told apart by.
     debts: Vec<Effect>,
     /// A function that does nothing.
@@ -121,6 +125,7 @@ pub fn drive<'a>(pipeline: &'a Term, around: Surroundings<'a>) -> Outcome<Residu
         instance: Instance::SITE,
         written: Vec::new(),
         blocks: Vec::new(),
+        current: None,
         seen: Map::default(),
         waiting: Vec::new(),
         flat: Set::default(),
@@ -129,12 +134,13 @@ pub fn drive<'a>(pipeline: &'a Term, around: Surroundings<'a>) -> Outcome<Residu
         has_copies: false,
         known_debts: Map::default(),
         witnesses: Map::default(),
+        inert: Vec::new(),
         debts: Vec::new(),
         idle: None,
     };
     let entry = driver.term(Machine::default(), Step::Run(Place::start(pipeline, Vec::new(), Instance::SITE)))?;
     while let Some((index, machine, step)) = driver.waiting.pop() {
-        driver.span = driver.blocks[index].body.span;
+        (driver.current, driver.span) = (Some(index), driver.blocks[index].body.span);
         driver.blocks[index].body = driver.term(machine, step)?;
     }
     let Driver { blocks, flat, source_size, has_copies, .. } = driver;

@@ -3,11 +3,11 @@
 //! A call that is put off leaves a debt: what it would have done by now. Each operation that is
 //! written meanwhile must commute with every debt, and a debt that matters is paid before the end.
 
-use super::super::stages::{Failure, Obstacle};
-use super::values::{Cell, Closure, Code, Machine, Pending, Value};
+use super::super::stages::{Failure, Instance, Obstacle};
+use super::values::{Cell, Closure, Code, Frame, Machine, Pending, Value};
 use super::{Driver, Outcome};
 use crate::analysis::effects::Effect;
-use crate::ir::{Atom, Binding, Mode, Op, Prim, Renaming, Term, Type, Var};
+use crate::ir::{Atom, Binding, Mode, Op, Prim, Renaming, Term, Type, TypeId, Var};
 
 /// Whether it makes no difference when, or whether, code with this effect runs.
 pub fn is_inert(effect: &Effect) -> bool {
@@ -58,7 +58,22 @@ impl<'a> Driver<'a, '_> {
 
     /// It depends only on what two states must share to be one, so it holds in every round.
     pub(super) fn debt_of(&mut self, machine: &Machine<'a>, call: &Closure<'a>) -> Option<Effect> {
-        Some(self.effect_of(machine, call, false)).filter(|effect| !is_inert(effect))
+        let is_known = self.inert.contains(&self.around.stages.of(call.instance).stage);
+        (!is_known).then(|| self.effect_of(machine, call, false)).filter(|effect| !is_inert(effect))
+    }
+
+    /// Spares the queries for a list that the library makes, at the site, with nothing to be seen.
+    /// The library hides no state of its own, so each part of that call is as harmless as the whole.
+    pub(super) fn note_if_inert(&mut self, machine: &Machine<'a>, call: &Closure<'a>) {
+        let ([Frame::Resume(Some(var), place)], Code::Named(function)) = (&machine.stack[..], call.code) else {
+            return;
+        };
+        let (names, stage) = (&*self.around.names, self.around.stages.of(call.instance));
+        let is_whole_value = self.instance == Instance::SITE && place.instance == Instance::SITE;
+        let is_list = names[function.var].library && names[*var].ty.head() == Some(TypeId::LIST);
+        if is_whole_value && is_list && !names.is_lazy(*var) && is_inert(&self.around.effects.of_binding(*var)) {
+            self.inert.push(stage.stage);
+        }
     }
 
     fn effect_of(&mut self, machine: &Machine<'a>, call: &Closure<'a>, ignores_functions: bool) -> Effect {

@@ -1,5 +1,6 @@
 //! Folding: two states of the machine that differ only in their unknown data share their code.
 
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use super::super::stages::{Failure, Instance, Obstacle};
@@ -65,14 +66,16 @@ impl<'a> Driver<'a, '_> {
             let kept = reachable(machine, &step);
             self.pay_debts(machine, &kept)?;
         }
-        let (heap, reached, key, args, params, namesakes, enclosing, makers) = Default::default();
+        let (heap, reached, enclosing, makers) = Default::default();
+        let (key, args, params, namesakes) =
+            (Key::with_capacity(32), Vec::with_capacity(8), Vec::with_capacity(8), Vec::with_capacity(8));
         let mut copy =
             Generalizer { driver: self, old: machine, heap, reached, key, args, params, namesakes, enclosing, makers };
         let (general, step) = copy.state(step)?;
         let Generalizer { key, args, params, namesakes, .. } = copy;
-        let callee = match self.seen.get(&key) {
-            Some(&var) => var,
-            None => {
+        let callee = match self.seen.entry(key) {
+            Entry::Occupied(seen) => *seen.get(),
+            Entry::Vacant(new) => {
                 let var = self.around.names.fresh_strict("loop", self.span);
                 let running = if let Step::Enter(call) = &step { Some(call.instance) } else { None };
                 let (between, body) = ((general.consumer, running), Term::atom(Atom::UNIT, self.span));
@@ -80,8 +83,7 @@ impl<'a> Driver<'a, '_> {
                     matches!(&step, Step::Enter(call) if call.code.function().is_some()) && !general.stack.is_empty();
                 self.waiting.push((self.blocks.len(), general, step));
                 self.blocks.push(Block { var, params, namesakes, between, is_fused, body });
-                self.seen.insert(key, var);
-                var
+                *new.insert(var)
             }
         };
         Ok(Step::Done(Op::Call(Call { callee: callee.into(), args, labels: Labels::NONE })))
@@ -186,7 +188,11 @@ impl<'a> Generalizer<'_, 'a, '_> {
     }
 
     fn env(&mut self, env: &Env<'a>) -> Outcome<Env<'a>> {
-        env.iter().map(|(var, value)| Ok((*var, self.value_or_case(value, Some(*var), is_case)?))).collect()
+        let mut general = Vec::with_capacity(env.len());
+        for (var, value) in env {
+            general.push((*var, self.value_or_case(value, Some(*var), is_case)?));
+        }
+        Ok(general)
     }
 
     /// An empty list stays known where it is about to be matched, or starts an accumulator.

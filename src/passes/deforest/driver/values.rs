@@ -182,11 +182,13 @@ fn each_use(term: &Term, visit: &mut dyn FnMut(Var)) {
 }
 
 fn used_part<'a>(env: &Env<'a>, for_each_use: impl FnOnce(&mut dyn FnMut(Var))) -> Env<'a> {
-    let mut is_used = vec![false; env.len()];
+    let mut used = Vec::new();
     if !env.is_empty() {
-        for_each_use(&mut |var| env.iter().rposition(|it| it.0 == var).into_iter().for_each(|at| is_used[at] = true));
+        for_each_use(&mut |var| used.extend(env.iter().rposition(|(bound, _)| *bound == var)));
     }
-    env.iter().zip(is_used).filter(|(_, is_used)| *is_used).map(|(entry, _)| entry.clone()).collect()
+    used.sort_unstable();
+    used.dedup();
+    used.into_iter().map(|index| env[index].clone()).collect()
 }
 
 impl<'a> Machine<'a> {

@@ -175,7 +175,10 @@ impl<'a> Driver<'a, '_> {
     pub(super) fn plain_call(&mut self, machine: &mut Machine<'a>, call: &Closure<'a>) -> Outcome<Call> {
         let lambda = call.code.lambda().ok_or(Failure::Inexpressible)?;
         let callee = match call.code {
-            Code::Named(function) => function.var,
+            Code::Named(function) => {
+                self.has_copies |= self.functions.is_produced(function.var) && !function.produces();
+                function.var
+            }
             _ => self.copy_function(machine, call, lambda)?,
         };
         let args = lambda.params.iter().zip(&call.args).map(|(&param, arg)| self.atom_for(machine, param, arg));

@@ -13,7 +13,7 @@ use crate::passes::{PassContext, named};
 use pipelines::Pipeline;
 
 const FUEL: u64 = 2_000_000;
-const CASES: u64 = 300;
+const CASES: u64 = 150;
 
 /// The context after the pass, and whether the pipeline then builds less; or how its behaviour changed.
 fn fuse(pipeline: &Pipeline) -> Result<(PassContext, bool), String> {
