@@ -7,6 +7,7 @@ mod layout;
 mod naming;
 mod operators;
 mod prepare;
+mod tokens;
 mod tree;
 
 use std::cell::RefCell;

@@ -24,7 +24,9 @@ pub fn forget_stale_annotations(item: &Item, names: &mut Names) {
 
 fn forget_result(def: &Def, names: &mut Names) {
     let (arity, exported) = (def.value.as_lambda().map(|lambda| lambda.params.len()), names[def.var].exported);
-    edit(def.var, names, |written| _ = written.result_annotation.take_if(|_| !exported || arity.is_none()));
+    edit(def.var, names, |written| {
+        _ = written.result_annotation.take_if(|_| !exported || arity != Some(written.arity))
+    });
 }
 
 fn edit(var: Var, names: &mut Names, change: impl FnOnce(&mut Written)) {

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use super::operators::Level;
 use crate::ir::{Atom, Const, DataId, Declaration, Label, ModuleId, Name, Text, Type, Var};
 
 /// A reference to a value or a constructor.
@@ -99,6 +100,8 @@ pub struct For {
 #[derive(Debug)]
 pub struct Carried {
     pub pieces: Vec<Piece>,
+    /// How tightly the text binds, if that is known.
+    pub level: Option<Level>,
     pub binders: Vec<Var>,
     /// Each name that the text uses, and what it must mean.
     pub mentions: Vec<(Name, Expr)>,
@@ -108,7 +111,22 @@ pub struct Carried {
 pub enum Piece {
     Text(Text),
     Binder(Var),
-    Hole { value: Expr, under_unknown_open: bool },
+    /// A place where the line may break.
+    Space,
+    Newline,
+    Hole {
+        value: Expr,
+        slot: Slot,
+        under_unknown_open: bool,
+    },
+}
+
+/// What may stand in a hole without brackets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Slot {
+    Operand(Level),
+    /// Whatever may be the body of a case.
+    Case,
 }
 
 #[derive(Debug)]

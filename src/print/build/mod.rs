@@ -1,6 +1,7 @@
 //! From the IR to printed syntax: undoes let-normal form and the compilation of patterns.
 
 mod branches;
+mod carried;
 mod coverage;
 mod folding;
 mod functions;
@@ -9,8 +10,10 @@ mod operations;
 mod records;
 mod rows;
 
+use std::mem::take;
+
 use super::prepare::name_after_value;
-use super::tree::{Annotation, Definition, Expr, Group, Pat, Statement};
+use super::tree::{Annotation, Definition, Expr, Group, Pat, Piece, Statement};
 use crate::analysis::effects::Effects;
 use crate::analysis::types::Annotations;
 use crate::collections::{Map, Set};
@@ -260,25 +263,38 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// Turns `e; ()` into `e`, and `let t = e in match t with ...` into `match e with ...`.
+    /// Turns `e; ()` into `e`, and puts a temporary's value where the result takes it apart.
     fn absorb_last(&mut self, statements: &mut Vec<Statement>, result: &mut Expr, last_is_unit: bool) {
-        let Some(last) = statements.last_mut() else { return };
-        if let Statement::Do(action) = last {
-            if last_is_unit && result.is_constructor(DataId::UNIT) {
-                *result = std::mem::take(action);
-                statements.pop();
+        let absorbed = match statements.last_mut() {
+            Some(Statement::Do(action)) if last_is_unit && result.is_constructor(DataId::UNIT) => {
+                *result = take(action);
+                true
             }
-        } else if let Some(Definition { pattern: Pat::Bind(inner, var), value, .. }) = last.as_definition()
-            && let Expr::Match(subject, cases) = result
-            && matches!(**inner, Pat::Any)
-            && subject.as_var() == Some(*var)
-            && self.names[*var].temporary
-            && !self.needs_name(*var, value)
-        {
-            self.name_subject(cases, *var);
-            **subject = std::mem::take(value);
-            statements.pop();
-        }
+            Some(last) => last.as_definition().is_some_and(|definition| self.absorb_subject(definition, result)),
+            None => false,
+        };
+        statements.pop_if(|_| absorbed);
+    }
+
+    fn absorb_subject(&self, Definition { pattern, value, .. }: &mut Definition, result: &mut Expr) -> bool {
+        let is_plain = matches!(pattern, Pat::Bind(..));
+        let Some(var) = pattern.as_var().filter(|&var| is_plain && self.names[var].temporary) else { return false };
+        let subject = match result {
+            Expr::Match(subject, cases) if subject.as_var() == Some(var) && !self.needs_name(var, value) => {
+                self.name_subject(cases, var);
+                &mut **subject
+            }
+            // In `let (a, b) = if ... then (1, 2) else (3, 4)`, `ocamlopt` builds no tuple.
+            Expr::Block(statements, _) if self.is_passing(var) && self.is_eager() => {
+                match statements[0].as_definition() {
+                    Some(first) if first.value.as_var() == Some(var) => &mut first.value,
+                    _ => return false,
+                }
+            }
+            _ => return false,
+        };
+        *subject = take(value);
+        true
     }
 }
 
@@ -320,6 +336,7 @@ fn is_bulky(expr: &Expr) -> bool {
         Expr::Apply(_, operands) if ["&&", "||"].iter().any(|operator| expr.as_standard(operator).is_some()) => {
             is_bulky(&operands[1].1)
         }
+        Expr::Carried(carried) => carried.pieces.iter().any(|piece| matches!(piece, Piece::Newline)),
         Expr::If(branch) => is_large(&branch.yes) || is_large(&branch.no),
         Expr::Match(first, cases) | Expr::Try(first, cases) => {
             is_large(first) || cases.iter().any(|case| is_large(&case.body))

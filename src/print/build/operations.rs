@@ -1,9 +1,9 @@
 //! Single operations, in the notation that a person would use for each.
 
 use super::Builder;
-use crate::ir::{self, Atom, Call, Const, Ctor, DataId, DataKind, Label, Mode, Notation, Op, Prim, Var};
+use crate::ir::{Atom, Call, Const, Ctor, DataId, DataKind, Label, Mode, Notation, Op, Prim, Var};
 use crate::print::operators::is_operator;
-use crate::print::tree::{Carried, Case, Expr, For, Pat, Path, Piece, Record, Target};
+use crate::print::tree::{Case, Expr, For, Pat, Path, Record, Target};
 use crate::source::Span;
 
 impl Builder<'_> {
@@ -13,6 +13,9 @@ impl Builder<'_> {
             Op::Prim(Prim::Not, operands) => {
                 let test = self.atom(&operands[0]);
                 self.negation(test)
+            }
+            Op::Prim(Prim::Unreachable, _) if !self.is_eager() => {
+                Expr::standard("failwith", [Expr::Literal(Const::string("unreachable"))])
             }
             Op::Prim(prim, operands) => primitive(*prim, self.atoms(operands)),
             Op::Construct(ctor, fields) => {
@@ -141,19 +144,6 @@ impl Builder<'_> {
 
     pub(super) fn inline_record_var(&mut self) -> Var {
         self.names.temporary("r", Mode::Strict, Span::NONE)
-    }
-
-    fn carried(&mut self, carried: &ir::Carried) -> Expr {
-        let piece = |piece: &ir::Piece| match piece {
-            ir::Piece::Text(text) => Piece::Text(text.clone()),
-            ir::Piece::Binder(index) => Piece::Binder(carried.binders[*index]),
-            ir::Piece::Hole(hole) => {
-                Piece::Hole { value: self.term(&hole.term), under_unknown_open: hole.under_unknown_open }
-            }
-        };
-        let pieces = carried.pieces.iter().map(piece).collect();
-        let mentions = carried.mentions.iter().map(|(name, atom)| (name.clone(), self.atom(atom))).collect();
-        Expr::Carried(Box::new(Carried { pieces, binders: carried.binders.clone(), mentions }))
     }
 }
 

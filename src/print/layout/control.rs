@@ -125,7 +125,8 @@ impl<'a> Layout<'a> {
             return head + self.hardline() + self.expr(&case.body, place);
         }
         // A last case's own `match` needs no brackets, but would read as more cases.
-        let place = if matches!(case.body, Expr::Match(..) | Expr::Try(..)) { Place::Arm } else { place };
+        let place =
+            if matches!(case.body, Expr::Match(..) | Expr::Try(..) | Expr::Carried(_)) { Place::Arm } else { place };
         (head + self.hanging(|| self.expr(&case.body, place))).group()
     }
 

@@ -44,6 +44,7 @@ impl<'a> Layout<'a> {
             (_, Place::Free) => true,
             (_, Place::Operand(level)) => self.level(expr) >= level,
             (Expr::Match(..) | Expr::Try(..) | Expr::Function(_), _) => false,
+            (Expr::Carried(carried), _) => !self.has_cases(carried),
             (Expr::Block(..) | Expr::Fun(_), _) => place == Place::Arm,
             (Expr::If(_), _) => place != Place::Then,
             _ => true,
@@ -68,6 +69,7 @@ impl<'a> Layout<'a> {
             Expr::Assign(..) => Level::Assignment,
             Expr::Fun(_) | Expr::Function(_) | Expr::Match(..) | Expr::Try(..) | Expr::If(_) => Level::Loose,
             Expr::Block(..) | Expr::While(..) | Expr::For(_) => Level::Loose,
+            Expr::Carried(carried) if self.has_cases(carried) => Level::Loose,
             Expr::Carried(carried) => self.carried_level(carried).unwrap_or(Level::Atom),
             _ => Level::Atom,
         }

@@ -255,11 +255,11 @@ impl Naming<'_> {
 
     fn piece(&mut self, piece: &mut Piece, expected: &[Name]) {
         match piece {
-            Piece::Text(_) => {}
+            Piece::Text(_) | Piece::Space | Piece::Newline => {}
             Piece::Binder(var) if expected.contains(&self.names[*var].name) => self.rename(*var),
             // Of two binders with one name, a hole most likely means the nearer.
             Piece::Binder(var) => self.scope.push(self.names[*var].name.clone(), Entity::Value(*var), None),
-            Piece::Hole { value, under_unknown_open } => {
+            Piece::Hole { value, under_unknown_open, .. } => {
                 let mark = self.scope.mark();
                 if *under_unknown_open {
                     self.scope.open_unknown();

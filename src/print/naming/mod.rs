@@ -10,12 +10,11 @@ mod fresh;
 mod paths;
 mod scope;
 mod warnings;
-mod words;
 
 use fresh::Supply;
 use scope::{Mark, Scope, Space};
-pub use words::is_word_byte;
 
+use super::tokens::for_each_word;
 use super::tree::{Item, ItemKind, Pat, Statement};
 use crate::collections::{Map, Set};
 use crate::ir::{self, Declaration, Entity, ModuleId, Name, Names, Op, Piece, Program, Text, TypeId, Var, VarTable};
@@ -209,7 +208,7 @@ impl<'n> Naming<'n> {
 
     /// Renames the variables that would capture a word of the text, other than those `expected`.
     fn protect_words(&mut self, text: &[u8], expected: &[Name]) {
-        words::for_each_word(text, |word| {
+        for_each_word(text, |word| {
             let meanings = self.scope.meanings(Space::Value, word);
             if !meanings.is_empty() && !expected.iter().any(|name| **name == *word) {
                 let kept = meanings.iter().rposition(|entry| self.renameable(entry.entity).is_none());
@@ -294,7 +293,7 @@ fn reserved_names(program: &Program) -> Supply {
     program.names.vars().for_each(|var| reserve(program.names.short_name(var)));
     for item in &program.items {
         if let ir::ItemKind::Declaration(declaration) = &item.kind {
-            words::for_each_word(&declaration.text, &mut reserve);
+            for_each_word(&declaration.text, &mut reserve);
             declaration.introduces.iter().for_each(|(name, _)| reserve(name));
         }
         item.for_each_term(|term| {
@@ -302,7 +301,7 @@ fn reserved_names(program: &Program) -> Supply {
                 let Op::Carried(carried) = &term.op else { return };
                 for piece in &carried.pieces {
                     if let Piece::Text(text) = piece {
-                        words::for_each_word(text, &mut reserve);
+                        for_each_word(text, &mut reserve);
                     }
                 }
             });

@@ -8,6 +8,7 @@ use super::Naming;
 use super::scope::Space;
 use crate::collections::Set;
 use crate::ir::{DataId, DataKind, Entity, ModuleId, Name, TypeId, Var};
+use crate::print::tokens::for_each_word;
 use crate::print::tree::{Item, ItemKind, Statement};
 
 /// What the printed program uses.
@@ -121,7 +122,7 @@ impl Naming<'_> {
 
     /// Notes the words of some text, as uses of the values and types that they may name.
     pub(super) fn note_words(&mut self, text: &[u8], declared: &[(Name, Entity)]) {
-        super::words::for_each_word(text, |word| {
+        for_each_word(text, |word| {
             if !declared.iter().any(|(name, _)| **name == *word) {
                 self.usage.words.insert(word.into());
                 self.usage.entities.extend(self.scope.lookup(Space::Value, word));

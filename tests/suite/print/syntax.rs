@@ -40,6 +40,17 @@ fn pipelines_and_numbers() {
 }
 
 #[test]
+fn carried_text_gets_no_needless_brackets() {
+    unchanged("let f a r = Other.g ~key:(a + 1) (Other.h !r) [a]\n");
+    unchanged("let f a =\n  match a with\n  | Other.Pair (x, _) ->\n    print_int x;\n    x\n  | _ -> 0\n");
+}
+
+#[test]
+fn a_tuple_that_is_taken_apart_at_once_is_not_named() {
+    unchanged("let f n =\n  let (a, b) = match n with 0 -> (n, 1) | _ -> (2, n) in\n  a - b\n");
+}
+
+#[test]
 fn carried_text_keeps_its_lines() {
     let text = format!("class c =\n  object method text = {{|a\n\n  {}\n|}} end\n", "b".repeat(120));
     unchanged(&text);
