@@ -204,6 +204,11 @@ impl Names {
         ModuleId(self.modules.len() as u32 - 1)
     }
 
+    /// Whether there is any besides the file and the library.
+    pub fn has_modules(&self) -> bool {
+        self.modules.len() > ModuleId::LIBRARY.index() + 1
+    }
+
     pub fn vars(&self) -> impl ExactSizeIterator<Item = Var> + use<> {
         (0..self.vars.len() as u32).map(Var)
     }

@@ -15,6 +15,9 @@ use crate::lower::types::{Node, Ty};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{self, ExprKind, Literal, Path};
 
+/// How far to look along the arrows of a type, which may be cyclic.
+const PARAMETER_LIMIT: usize = 500;
+
 pub struct Argument<'a> {
     pub label: Label,
     pub value: &'a ast::Expr,
@@ -195,6 +198,7 @@ impl<'a> Checker<'a> {
 
     /// Matches arguments with parameters, and gives the type after the last of those.
     fn assign(&mut self, function: Ty, args: Vec<Argument<'a>>, head: Span) -> (Vec<Slot<'a>>, Ty) {
+        let count = args.len();
         let ignores_labels =
             args.iter().all(Argument::is_positional) && self.required_count(function) == Some(args.len());
         let (mut args, mut slots, mut ty) = (std::collections::VecDeque::from(args), Vec::new(), function);
@@ -221,9 +225,7 @@ impl<'a> Checker<'a> {
             };
             slots.push(Slot { label, ty: from, filling });
             ty = to;
-            if slots.len() > args.len() + 1000
-                && slots.iter().rev().take(1000).all(|slot| !matches!(slot.filling, Filling::Given(_)))
-            {
+            if slots.len() > count + PARAMETER_LIMIT {
                 ty = Ty::ANY;
             }
         }
@@ -233,8 +235,7 @@ impl<'a> Checker<'a> {
     /// How many arguments a full application has, if the type says so.
     fn required_count(&self, mut ty: Ty) -> Option<usize> {
         let mut count = 0;
-        // The type may be cyclic.
-        for _ in 0..100 {
+        for _ in 0..PARAMETER_LIMIT {
             let Some((label, _, to)) = self.types.as_arrow(ty) else {
                 return (!matches!(self.types.node(ty), Node::Var)).then_some(count);
             };
@@ -331,7 +332,8 @@ impl<'a> Checker<'a> {
         }
         let function = self.infer(syntax);
         let (mut filled, mut ty) = (Vec::new(), function.ty);
-        while let Some((label @ Label::Optional(_), from, to)) = self.types.as_arrow(ty).filter(|_| filled.len() < 1000)
+        while let Some((label @ Label::Optional(_), from, to)) =
+            self.types.as_arrow(ty).filter(|_| filled.len() < PARAMETER_LIMIT)
         {
             filled.push((label, from, Some(Expr::atom(Const::NONE, from, Span::NONE))));
             ty = to;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Checker;
-use super::carry::Draft;
+use super::carry::{Draft, does_nothing};
 use super::library::has_attribute;
 use super::patterns::Binders;
 use crate::ir::{Const, Ctor, Inlining, Mode, Text, Var, Written};
@@ -91,7 +91,7 @@ impl<'a> Checker<'a> {
         self.quote(&mut draft, binding.span);
         draft.write([b" in ", &*self.place.file.text(binding.pattern.span)].concat());
         self.names[var].written = None;
-        let value = self.finish_draft(draft, binding.span, &what).marked_as_value(group.is_nonexpansive);
+        let value = self.finish_draft(draft, binding.span, &what).marked_as_value(does_nothing(&binding.value));
         group.statements = vec![Statement::Let(var, value)];
         group
     }

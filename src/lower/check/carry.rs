@@ -245,7 +245,7 @@ impl<'a> Checker<'a> {
     }
 
     /// What this file binds the path to, even if an unknown module may have hidden that.
-    fn users_meaning(&self, space: Space, path: &Path) -> Option<Meaning<'a>> {
+    pub(super) fn users_meaning(&self, space: Space, path: &Path) -> Option<Meaning<'a>> {
         let mut keys =
             path.modules.iter().map(|name| (Space::Module, name.clone())).chain([(space, path.name.clone())]);
         let first = self.scope.get_hidden(&keys.next()?)?;
@@ -281,7 +281,7 @@ impl<'a> Checker<'a> {
             return expr;
         }
         self.carried.truncate(notes);
-        let carried = self.splice(syntax.span, &what, Vec::new()).marked_as_value(expr.is_nonexpansive(&self.names));
+        let carried = self.splice(syntax.span, &what, Vec::new()).marked_as_value(does_nothing(syntax));
         self.definition.doubts.whole = None;
         Expr { ty: expr.ty, ..carried }
     }
@@ -323,6 +323,16 @@ impl<'a> Checker<'a> {
             self.doubt(span, "`__FUNCTION__`");
         }
         self.carry_holes(span, &format!("`{path}`"), Vec::new()).marked_as_value(true)
+    }
+}
+
+/// Whether evaluating the text surely has no effect. The checked tree cannot tell, since it has stand-ins.
+pub fn does_nothing(syntax: &ast::Expr) -> bool {
+    match &syntax.kind {
+        ExprKind::Var(_) | ExprKind::Literal(_) | ExprKind::Fun(_) | ExprKind::Function(_) => true,
+        ExprKind::Open(module, inner) => matches!(module.kind, ast::ModuleExprKind::Path(_)) && does_nothing(inner),
+        ExprKind::Constraint(inner, _) => does_nothing(inner),
+        _ => false,
     }
 }
 

@@ -102,12 +102,16 @@ impl<'a> Checker<'a> {
             let checked = syntax.iter().zip(cases).zip(all_binders);
             return Expr { ty: expected, ..self.carry_cases(form, scrutinee, checked, span) };
         }
-        self.definition.doubts.may_fail |= form == Form::Match && !self.is_plainly_exhaustive(&cases);
+        let may_fail = self.definition.doubts.may_fail || (form == Form::Match && !self.is_plainly_exhaustive(&cases));
+        self.definition.doubts.may_fail = may_fail;
         Expr::new(Kind::Match(Box::new(scrutinee), cases), expected, self.at(span))
     }
 
     fn case_head(&mut self, form: Form, pattern: &'a ast::Pattern, ty: Ty) -> CaseHead<'a> {
         let (mut choices, mut binders) = (Vec::new(), Binders::default());
+        if form == Form::Match && !matches!(pattern.kind, PatternKind::Or(_) | PatternKind::Exception(_)) {
+            return (Some(self.pattern(pattern, ty, &mut binders)), None, binders);
+        }
         split(pattern, &mut choices);
         let raises = |is_marked: bool| is_marked || form == Form::Try;
         let typed = choices.iter().map(|&(choice, is_marked)| (choice, if raises(is_marked) { Ty::EXN } else { ty }));

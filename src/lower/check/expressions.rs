@@ -105,7 +105,7 @@ impl<'a> Checker<'a> {
                 let from = from.as_ref().map_or(Ty::ANY, |from| self.type_expr(from));
                 Expr { ty: self.type_expr(to), ..self.expr(inner, from) }
             }
-            ExprKind::Send { .. } => self.give_up_unchecked(span, "a method call", expected),
+            ExprKind::Send => self.give_up_unchecked(span, "a method call", expected),
             ExprKind::Object => self.give_up_unchecked(span, "an object", expected),
             _ => self.give_up_unchecked(span, "an extension node", expected),
         }

@@ -210,7 +210,7 @@ impl<'a> Checker<'a> {
             true => Frame::new("", "include struct", "end"),
             false => Frame::new("", "include (struct", [b"end : ", &*self.place.file.text(result.span), b")"].concat()),
         };
-        self.pin_text(result.span);
+        self.pin_modules(result.span);
         let module =
             self.keep_structure(frame, Some((result, may_drop_signature)), |this| Some(this.structure(anatomy.items)))?;
         Some(self.members_of(&module))

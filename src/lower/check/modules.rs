@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::carry::Draft;
+use super::carry::{Draft, does_nothing};
 use super::scope::{Extent, Functor, FunctorBody, Meaning, Members, Module, Space};
 use super::signatures::Fit;
 use super::skeleton::Frame;
@@ -181,7 +181,7 @@ impl<'a> Checker<'a> {
     pub(super) fn frame_around(&mut self, site: &Site, inside: Span, opening: &str, closing: &str) -> Frame {
         let [before, after] =
             [Span { end: inside.start, ..site.span }, Span { start: inside.end, ..site.span }].map(|span| {
-                self.pin_text(span);
+                self.pin_modules(span);
                 self.place.file.text(span)
             });
         Frame::new(
@@ -297,6 +297,7 @@ impl<'a> Checker<'a> {
     ) -> Expr {
         let (anchored, notes, first_var) =
             (self.definition.doubts.anchored, self.carried.len(), self.names.vars().len());
+        let is_value = does_nothing(body);
         let body = self.in_scope(self.scope.clone(), |this| {
             enter(this);
             this.expr(body, expected).after(first)
@@ -306,7 +307,7 @@ impl<'a> Checker<'a> {
         }
         if self.definition.doubts.anchored > anchored {
             self.carried.truncate(notes);
-            let is_value = body.is_nonexpansive(&self.names);
+
             return Expr {
                 ty: expected,
                 ..self.splice(span, "a local `open` or module alias", Vec::new()).marked_as_value(is_value)

@@ -148,7 +148,7 @@ impl<'a> Checker<'a> {
             ModuleTypeKind::Functor(..) if matches!(fit, Fit::Transparent(Module::Functor(_))) => unseen(),
             ModuleTypeKind::Functor(parameter, result) => self.functor(parameter, FunctorBody::Signature(result)),
             ModuleTypeKind::Alias(path) if fit.actual().is_none() => self.resolve_module(path),
-            ModuleTypeKind::Alias(_) | ModuleTypeKind::Of { .. } | ModuleTypeKind::Extension => unseen(),
+            ModuleTypeKind::Alias(_) | ModuleTypeKind::Of | ModuleTypeKind::Extension => unseen(),
         }
     }
 
@@ -227,7 +227,7 @@ impl<'a> Checker<'a> {
                 self.define_unknown(Space::Type, idents)
             }
             SpecificationKind::Extension => sealing.has_failed = true,
-            SpecificationKind::Attribute { .. } => {}
+            SpecificationKind::Attribute => {}
         }
     }
 

@@ -63,7 +63,11 @@ impl<'a> Checker<'a> {
     /// Prints the item at `span` as it is written. `check` defines what it introduces.
     pub(super) fn declare(&mut self, span: Span, runs: Option<&str>, check: impl FnOnce(&mut Self)) {
         let outer = std::mem::take(&mut self.members);
-        self.pin_text(span);
+        if runs.is_some() {
+            self.pin_text(span)
+        } else {
+            self.pin_modules(span)
+        }
         check(self);
         let introduced = std::mem::replace(&mut self.members, outer);
         if self.keeps() {
@@ -107,6 +111,16 @@ impl<'a> Checker<'a> {
     pub(super) fn pin_text(&mut self, span: Span) {
         if self.keeps() {
             self.place.file.mentions_in(span).iter().for_each(|mention| _ = self.pin_mention(mention));
+        }
+    }
+
+    /// As `pin_text`, for types and signatures, in which no word names a value.
+    pub(super) fn pin_modules(&mut self, span: Span) {
+        if self.keeps() && self.names.has_modules() {
+            let mentions = self.place.file.mentions_in(span);
+            let modules: Vec<Meaning> =
+                mentions.iter().filter_map(|mention| self.users_meaning(Space::Module, &mention.path)).collect();
+            modules.iter().for_each(|module| self.pin(module));
         }
     }
 

@@ -1,6 +1,7 @@
 //! The items of a structure.
 
 use super::builtins::runtime_function;
+use super::carry::does_nothing;
 use super::declarations::{Given, is_plain_exception};
 use super::scope::{Extent, Key, Meaning, Members, Space, Value};
 use super::semantics::SEMANTICS_ATTRIBUTE;
@@ -9,7 +10,7 @@ use crate::ir::{Name, Text, Var};
 use crate::lower::typed::{EntryKind, Expr, Statement};
 use crate::lower::types::{Node, Ty};
 use crate::source::Span;
-use crate::syntax::ast::{self, Ident, Item, ItemKind};
+use crate::syntax::ast::{self, Ident, Item, ItemKind, PatternKind};
 
 /// How much had been produced at some moment.
 #[derive(Clone, Copy)]
@@ -169,7 +170,10 @@ impl<'a> Checker<'a> {
                     true => self.with_directive(span, &self.place.file.text(span)),
                     false => self.positioned_text(span, may_fail),
                 };
-                self.carry_item(text, span, reason, !group.is_nonexpansive || is_partial, &defined);
+                let is_inert = |binding: &ast::Binding| {
+                    matches!(binding.pattern.kind, PatternKind::Var(_)) && does_nothing(&binding.value)
+                };
+                self.carry_item(text, span, reason, !syntax.bindings.iter().all(is_inert), &defined);
                 vars.into_iter().for_each(|var| self.imply(var));
             }
             None => group.statements.into_iter().for_each(|statement| self.emit_statement(statement)),
@@ -238,6 +242,7 @@ impl<'a> Checker<'a> {
             let statement;
             (meaning, statement) = self.declare_exception(constructor, owner);
             statement.into_iter().for_each(|statement| self.emit_statement(statement));
+            self.pin(&meaning);
         }
         self.define(Space::Constructor, &constructor.name.name, meaning);
     }

@@ -208,15 +208,15 @@ impl Store {
 
     /// Whether `wanted` holds of some node of the type.
     pub fn contains(&self, ty: Ty, wanted: impl Fn(&Node) -> bool) -> bool {
-        let (mut pending, mut seen) = (vec![ty], Set::default());
-        while let Some(next) = pending.pop() {
-            let node = self.node(next);
-            if wanted(node) {
-                return true;
-            }
-            pending.extend(node.children().filter(|&child| seen.insert(self.find(child))));
-        }
-        false
+        self.search(ty, &wanted, &mut (0, Set::default()))
+    }
+
+    /// Most types are tiny, so the nodes seen are recorded only after the first few.
+    fn search(&self, ty: Ty, wanted: &impl Fn(&Node) -> bool, seen: &mut (usize, Set<Ty>)) -> bool {
+        seen.0 += 1;
+        let node = self.node(ty);
+        let is_new = seen.0 < 32 || seen.1.insert(self.find(ty));
+        is_new && (wanted(node) || node.children().any(|child| self.search(child, wanted, seen)))
     }
 
     pub fn level(&self) -> u32 {

@@ -144,3 +144,10 @@ fn a_hard_match_stays_small() {
     let source = format!("let f = function\n{}| _ -> 0", (0..30).map(case).collect::<String>());
     assert!(optimize(&source, &["--passes=none"]).len() < 10 * source.len());
 }
+
+#[test]
+fn a_carried_statement_keeps_its_effects() {
+    let source = "let o = object method say = print_string \"a\" end\nlet () = o#say\n\
+        let f () = o#say; let _unused = (o#say; fun x -> x) in List.(o#say; ())\nlet () = f ()";
+    assert_eq!(assert_survives(source), "aaaa");
+}
