@@ -1,6 +1,6 @@
 //! Moves work that does not depend on a function's parameters, or a loop's counter, out of it.
 //!
-//! Arithmetic that cannot fail is computed ahead. A call may be costly or fail, and the function may
+//! Short work that cannot fail is computed ahead. A loop may be costly or fail, and the function may
 //! never run, so it is suspended outside and forced where it stood. Only work of a fully known type
 //! moves, since anything else could lose its polymorphism.
 
@@ -153,14 +153,15 @@ impl Hoister<'_> {
             Some(Op::Prim(prim, _)) => usize::from(prim.result_type() != Type::BOOL),
             _ => CALL_COST,
         };
-        let is_arithmetic = matches!(def.value.as_op(), Some(Op::Prim(..)));
-        if self.names.is_lazy(def.var) {
+        let is_function = matches!(info.ty, Type::Arrow(_));
+        if is_function {
+            None
+        } else if self.names.is_lazy(def.var) {
             Some((Move::Ahead, work))
-        } else if is_arithmetic {
+        } else if effect.is_bounded() {
             (effect.can_speculate() && search.scope != Scope::TopLevel).then_some((Move::Ahead, work))
         } else {
-            let is_function = matches!(info.ty, Type::Arrow(_));
-            (!is_function && (self.is_alone || search.scope == Scope::Loop)).then_some((Move::Suspended, work))
+            (self.is_alone || search.scope == Scope::Loop).then_some((Move::Suspended, work))
         }
     }
 

@@ -80,9 +80,9 @@ impl Sinker<'_> {
         }
         let mut users = Users::default();
         term.op.for_each_use(|var| _ = users.always.insert(var));
-        let mut arms = 0;
+        let mut leaves = 1;
         if let Op::Match(_, branches) = &term.op {
-            arms = branches.len();
+            leaves = branches.iter().map(|arm| if matches!(arm.body.op, Op::Match(..)) { 2 } else { 1 }).sum();
             branches.iter().enumerate().for_each(|(index, arm)| users.add(&arm.body, Some(Place::Arm(index)), &wanted));
         } else {
             term.op.for_each_child(|child| users.add(child, None, &wanted));
@@ -94,7 +94,7 @@ impl Sinker<'_> {
             let is_movable = !binding.defs().is_empty() && binding.defs().iter().all(|def| wanted.contains(&def.var));
             match users
                 .of(&binding)
-                .filter(|places| is_movable && pays(&binding, places, arms) && self.may_move(&binding))
+                .filter(|places| is_movable && pays(&binding, places, leaves) && self.may_move(&binding))
             {
                 Some(places) => {
                     self.recorder.count(SINK);
@@ -178,13 +178,14 @@ impl Sinker<'_> {
     }
 }
 
-fn pays(binding: &Binding, places: &[Place], arms: usize) -> bool {
+/// `leaves` counts the arms, and twice an arm that branches again, where the binding may sink further.
+fn pays(binding: &Binding, places: &[Place], leaves: usize) -> bool {
     let is_constructor = matches!(binding, Binding::Let(def) if matches!(def.value.as_op(), Some(Op::Construct(..))));
     let using_arms = places.iter().filter(|place| matches!(place, Place::Arm(_))).count();
     places.len() == 1
         || is_constructor
             && (2..=MOST_COPIES).contains(&places.len())
-            && using_arms < arms.max(1)
+            && using_arms < leaves
             && places.len() - using_arms <= 1
 }
 

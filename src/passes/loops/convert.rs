@@ -31,6 +31,7 @@ pub fn as_while_loop(def: &Def, names: &mut Names) -> Option<Term> {
         cells: OrderedMap::default(),
         setup: Vec::new(),
         exits: Vec::new(),
+        is_flag: false,
         span: def.value.span,
         names,
     };
@@ -57,6 +58,8 @@ struct Loop<'a> {
     cells: OrderedMap<Var, Var>,
     setup: Vec<Binding>,
     exits: Vec<Term>,
+    /// There is one way out, so a Boolean tells whether it was taken.
+    is_flag: bool,
     span: Span,
     names: &'a mut Names,
 }
@@ -112,25 +115,43 @@ impl Loop<'_> {
         Some((Op::While(Box::new(self.reading(test)), Box::new(self.reading(turn))), self.reading(exit)))
     }
 
-    /// A loop that runs while a state is 0. Each way out sets the state to its own number.
+    /// A loop that runs until a way out says, in a `ref`, that it was taken.
     fn flagged(&mut self, mut turn: Term) -> Option<(Op, Term)> {
-        let state = self.new_ref("way_out".to_owned(), Atom::int(0));
+        self.is_flag = self.count_ways_out(&turn) == 1;
+        let name = if self.is_flag { "running" } else { "way_out" };
+        let state = self.new_ref(name.to_owned(), self.signal(0).into());
         self.end_turns(&mut turn, Some(state))?;
-        let current = self.names.temporary("way_out", Mode::Strict, self.span);
-        let test = Term::new(Op::Prim(Prim::Equal, vec![current.into(), Atom::int(0)]), self.span);
-        let repeat =
-            Op::While(Box::new(test.after(vec![read(current, state, self.span)])), Box::new(self.reading(turn)));
-        let exits = std::mem::take(&mut self.exits);
-        let mut arms: Vec<Arm> = (1..)
-            .zip(exits)
-            .map(|(number, exit)| Arm { pattern: Pattern::OneOf(vec![Const::Int(number)]), body: self.reading(exit) })
+        let current = self.names.temporary(name, Mode::Strict, self.span);
+        let test = if self.is_flag {
+            Op::Atom(current.into())
+        } else {
+            Op::Prim(Prim::Equal, vec![current.into(), Atom::int(0)])
+        };
+        let test = Term::new(test, self.span).after(vec![read(current, state, self.span)]);
+        let repeat = Op::While(Box::new(test), Box::new(self.reading(turn)));
+        let exits = (1..).zip(std::mem::take(&mut self.exits));
+        let mut arms: Vec<Arm> = exits
+            .map(|(number, exit)| Arm { pattern: Pattern::OneOf(vec![self.signal(number)]), body: self.reading(exit) })
             .collect();
         arms.last_mut()?.pattern = Pattern::Any;
         let last = self.names.fresh_like(current);
-        Some((
-            repeat,
-            Term { bindings: vec![read(last, state, self.span)], op: Op::Match(last.into(), arms), span: self.span },
-        ))
+        Some((repeat, Term::new(Op::Match(last.into(), arms), self.span).after(vec![read(last, state, self.span)])))
+    }
+
+    /// What the `ref` holds once the way out of this number is taken, or before any for 0.
+    fn signal(&self, number: usize) -> Const {
+        if self.is_flag { Const::bool(number == 0) } else { Const::Int(number as i64) }
+    }
+
+    fn count_ways_out(&self, term: &Term) -> usize {
+        if !self.goes_on(term) {
+            return usize::from(!fails(term));
+        }
+        let mut count = 0;
+        term.op.for_each_branch(|branch| count += self.count_ways_out(branch));
+        let in_join =
+            |binding: &Binding| if let Binding::Join(join) = binding { self.count_ways_out(&join.body) } else { 0 };
+        count + term.bindings.iter().map(in_join).sum::<usize>()
     }
 
     /// Replaces each recursive call by assignments, and takes out the ways out.
@@ -172,7 +193,7 @@ impl Loop<'_> {
         if index == self.exits.len() {
             self.exits.push(exit_term);
         }
-        assignments.push((state, Atom::int(index as i64 + 1)));
+        assignments.push((state, self.signal(index + 1).into()));
         *exit = self.assigning(assignments);
         Some(())
     }

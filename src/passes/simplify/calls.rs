@@ -9,7 +9,7 @@
 use super::knowledge::{Function, Known};
 use super::sweep::{Ahead, Sweep, bind};
 use super::unfolding::{Argument, CallSite, Unfolding};
-use super::{IDENTITY, INLINE, MERGE_CALLS, UNROLL};
+use super::{IDENTITY, INLINE, MAX_PARAMS, MERGE_CALLS, UNROLL};
 use crate::analysis::occurrences::Uses;
 use crate::ir::{Atom, Binding, Call, Inlining, Mode, Op, Renaming, Term, Var};
 use crate::source::Span;
@@ -160,6 +160,9 @@ impl Sweep<'_> {
             Op::Call(outer) if outer.callee == var.into() => outer.clone(),
             _ => return false,
         };
+        if matches!(&value.op, Op::Call(inner) if inner.args.len() + outer.args.len() > MAX_PARAMS) {
+            return false;
+        }
         self.recorder.count(MERGE_CALLS);
         let mut merged = value.take();
         merged.apply_exits(&outer.args, &outer.labels, self.names);

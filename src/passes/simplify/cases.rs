@@ -148,13 +148,11 @@ impl Sweep<'_> {
             next.value = self.joined(var, value.take(), next.value.take());
             return true;
         }
-        let is_independent = |binding: &Binding| matches!(binding, Binding::Join(join) if !join.body.mentions(var));
-        if !is_match(&ahead.op) || !ahead.bindings.iter().all(is_independent) {
+        if !ahead.bindings.is_empty() || !is_match(&ahead.op) {
             return false;
         }
-        let mut next = ahead.replace(Term::atom(Atom::UNIT, Span::NONE));
-        let joins = std::mem::take(&mut next.bindings);
-        ahead.replace(self.joined(var, value.take(), next).after(joins));
+        let next = ahead.take();
+        ahead.replace(self.joined(var, value.take(), next));
         true
     }
 
@@ -183,6 +181,11 @@ impl Sweep<'_> {
         self.census.given_constructor.insert((join, 0));
         self.known[var] = None;
         value.after(vec![Binding::Join(Join { var: join, params: vec![var], body: next })])
+    }
+
+    /// Whether some branch of `value` builds its result, so that a match on it could be decided there.
+    pub fn builds_in_a_branch(&self, value: &Term) -> bool {
+        matches!(value.op, Op::Match(..)) && self.count_exits(value).built > 0
     }
 
     fn count_exits(&self, value: &Term) -> Exits {
@@ -247,7 +250,7 @@ impl Sweep<'_> {
         {
             return false;
         }
-        let rest = ahead.replace(Term::atom(Atom::UNIT, Span::NONE));
+        let rest = ahead.take();
         let mut targets = Set::default();
         let mut only_jumps = true;
         rest.for_each_exit(&mut |exit| match exit.op {

@@ -16,6 +16,8 @@ pub enum Known {
     /// The variable is another name for this.
     Alias(Atom),
     Built(Ctor, Vec<Atom>),
+    /// Built by some branch of its definition.
+    Choice,
     Function(Function),
     /// A call that still lacks arguments.
     Partial(Call),
@@ -127,7 +129,7 @@ impl Sweep<'_> {
         match (atom, self.known(atom).as_deref()) {
             (Atom::Const(_), _) => Argument::Constant,
             _ if self.holds_function(atom, SEARCH_DEPTH) => Argument::Function,
-            (_, Some(Known::Built(..))) => Argument::Built,
+            (_, Some(Known::Built(..) | Known::Choice)) => Argument::Built,
             _ => Argument::Unknown,
         }
     }

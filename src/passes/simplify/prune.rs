@@ -84,6 +84,22 @@ impl Pruner<'_> {
         term.bindings.reverse();
         term.bindings.retain_mut(|binding| self.keeps(binding));
         term.bindings.reverse();
+        self.test_last(term);
+    }
+
+    /// Puts the binding of a scrutinee after the join points that follow it, next to its match.
+    fn test_last(&self, term: &mut Term) {
+        let Op::Match(Atom::Var(scrutinee), _) = term.op else { return };
+        let Some(last) = term.bindings.iter().rposition(|binding| !matches!(binding, Binding::Join(_))) else { return };
+        let (tested, joins) = (&term.bindings[last], &term.bindings[last + 1..]);
+        let is_independent =
+            |binding: &Binding| matches!(binding, Binding::Join(join) if !join.body.mentions(scrutinee));
+        let is_used_once = self.census.occurrences.of(scrutinee).count == 1;
+        if matches!(tested, Binding::Let(def) if def.var == scrutinee)
+            && (is_used_once || joins.iter().all(is_independent))
+        {
+            term.bindings[last..].rotate_left(1);
+        }
     }
 
     fn keeps(&mut self, binding: &mut Binding) -> bool {

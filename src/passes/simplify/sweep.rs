@@ -60,6 +60,10 @@ impl Ahead {
         bindings.reverse();
         Term { bindings, op, span }
     }
+
+    pub fn take(&mut self) -> Term {
+        self.replace(Term::atom(Atom::UNIT, Span::NONE))
+    }
 }
 
 /// The finished part of one term.
@@ -230,6 +234,9 @@ impl Sweep<'_> {
             return None;
         }
         self.expand_function_value(var, &mut value);
+        if self.policy.is_some() && self.census.linear.contains(&var) && self.builds_in_a_branch(&value) {
+            self.remember(var, Known::Choice);
+        }
         if let Some(op) = value.as_op() {
             if self.names.is_lazy(var) && self.is_value(op) {
                 self.recorder.count(NEEDLESS_THUNK);

@@ -4,8 +4,9 @@
 //! one alone would only move the allocation. So all that a new value reaches are assumed unboxed, and
 //! those are struck out where the whole would have to be built again on every turn.
 
+use crate::analysis::recursion::is_loop;
 use crate::collections::{Map, OrderedMap, Set};
-use crate::ir::{Atom, Binding, Ctor, Inlining, ModuleId, Names, Op, Pattern, Prim, Program, Reach, Term, Var};
+use crate::ir::{Atom, Binding, Ctor, Inlining, ModuleId, Names, Op, Pattern, Prim, Program, Reach, Term, Type, Var};
 use crate::passes::simplify::MAX_PARAMS;
 
 /// Join points become jumps, so the limit on tail calls does not bind them.
@@ -43,6 +44,8 @@ fn library_compares_addresses(binding: &Binding, names: &Names) -> bool {
 struct Function {
     params: Vec<Var>,
     is_join: bool,
+    /// Its floats can stay in registers: it is a join point, or `loops` can make it a loop.
+    keeps_floats: bool,
     module: ModuleId,
 }
 
@@ -81,18 +84,21 @@ struct Survey<'a> {
 impl Survey<'_> {
     fn binding(&mut self, binding: &Binding, is_tail: bool) {
         if let Binding::Join(join) = binding {
-            self.found
-                .functions
-                .insert(join.var, Function { params: join.params.clone(), is_join: true, module: self.module });
+            self.found.functions.insert(
+                join.var,
+                Function { params: join.params.clone(), is_join: true, keeps_floats: true, module: self.module },
+            );
             return self.term(&join.body, is_tail);
         }
+        let keeps_floats = matches!(binding, Binding::Rec(defs) if is_loop(defs));
         for def in binding.defs() {
             let info = &self.names[def.var];
             // An exported function would have to be printed twice, which only a loop repays.
             let may_change = info.inlining == Inlining::Auto && (!info.exported || matches!(binding, Binding::Rec(_)));
             match &def.value.op {
                 Op::Lambda(lambda) if def.value.bindings.is_empty() && may_change => {
-                    let function = Function { params: lambda.params.clone(), is_join: false, module: self.module };
+                    let function =
+                        Function { params: lambda.params.clone(), is_join: false, keeps_floats, module: self.module };
                     self.found.functions.insert(def.var, function);
                     self.inside.insert(def.var);
                 }
@@ -213,6 +219,12 @@ impl Found {
                 if function.is_join { MAX_JOIN_PARAMS } else { MAX_PARAMS }.saturating_sub(function.params.len());
             for &param in function.params.iter().filter(|&&param| !names.is_lazy(param)) {
                 let Some(&ctor) = self.shapes.get(&param) else { continue };
+                // A record of floats is flat, whereas each float argument has a box of its own.
+                let is_flat =
+                    matches!(ctor, Ctor::Data(id) if names[id].fields.iter().all(|field| field.ty == Type::FLOAT));
+                if is_flat && !function.keeps_floats {
+                    continue;
+                }
                 let can_build = Reach::of_op(&Op::Construct(ctor, Vec::new()), names).includes(function.module, names);
                 if let Some(left) =
                     names.product_width(ctor).and_then(|width| (room + 1).checked_sub(width)).filter(|_| can_build)
