@@ -24,6 +24,9 @@ const SIZES: [usize; 8] = [3, 4, 6, 6, 8, 10, 14, 24];
 /// Printing and reading back cost as much as all the rest, so only some programs get them.
 const READ_BACK_PERCENT: usize = 20;
 
+/// For a lazy program, `strict` is drawn this many times as often as another pass.
+const STRICT_WEIGHT: usize = 5;
+
 /// A cost after the passes may be this many times the cost before, plus this much.
 const ALLOCATION_MARGIN: (u64, u64) = (2, 40);
 const STACK_MARGIN: (u64, u64) = (2, 40);
@@ -82,7 +85,9 @@ impl Trial {
             (None, 0) => Passes::default().on_functions().collect(),
             (None, roll) => {
                 let count = if roll < 6 { 1 } else { 2 + dice.below(2) };
-                (0..count).map(|_| &passes::PASSES[dice.below(passes::PASSES.len())]).collect()
+                let is_lazy = program.semantics == Semantics::Lazy;
+                let weight = |pass: &Pass| if is_lazy && pass.name == "strict" { STRICT_WEIGHT } else { 1 };
+                (0..count).filter_map(|_| dice.weighted(passes::PASSES, weight)).collect()
             }
         };
         let contexts = [Sensitivity::default(), Sensitivity::default(), Sensitivity::CallString(1), Sensitivity::Cpa];
