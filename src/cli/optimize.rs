@@ -1,5 +1,7 @@
 //! `fopt FILE`
 
+use std::mem::ManuallyDrop;
+
 use super::arguments::{Optimize, Showing};
 use super::console::Console;
 use super::job::rejected;
@@ -17,7 +19,8 @@ pub fn command(arguments: &Optimize, console: Console) -> Status {
     } else {
         let options = Options { emit: arguments.emit, ..arguments.optimizing.options(Passes::default()) };
         let job = arguments.reading.job(path, options)?;
-        job.emit(arguments.showing.watch(&job, Job::optimize, console)?)
+        // The process is about to end, which frees the program faster than dropping it would.
+        ManuallyDrop::new(job.printable(arguments.showing.watch(&job, Job::optimize, console)?)).text()
     };
     files::write(arguments.output.as_deref(), &result).map(|()| 0)
 }

@@ -163,13 +163,18 @@ impl Job {
 
     /// The result's text, in the form that the options ask for.
     pub fn emit(&self, stage: Stage) -> Vec<u8> {
+        self.printable(stage).text()
+    }
+
+    /// The program whose text is the result.
+    pub fn printable(&self, stage: Stage) -> Stage {
         match stage {
             Stage::Functions(program)
                 if self.options.emit == Emit::Ocaml && program.names.semantics == ir::Semantics::Lazy =>
             {
-                print::program(&lazy_ocaml::translate(program))
+                Stage::Functions(lazy_ocaml::translate(program))
             }
-            stage => stage.text(),
+            stage => stage,
         }
     }
 

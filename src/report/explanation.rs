@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
+use crate::collections::Map;
 use crate::record::{Outcome, Recorder, Remark};
 use crate::source::{Diagnostic, Severity, Source, Span, render};
 
@@ -19,6 +20,11 @@ impl<'a> Explanation<'a> {
     pub fn of(source: &'a Source, recorder: &'a Recorder) -> Explanation<'a> {
         let mut remarks: Vec<&Remark> = recorder.remarks().iter().collect();
         remarks.retain(|remark| remark.span.end as usize <= source.bytes().len());
+        // When a later pass meets the same chance, its verdict replaces an earlier refusal.
+        let last_pass: Map<_, _> = remarks.iter().map(|remark| ((remark.span, remark.rule), remark.pass)).collect();
+        remarks.retain(|remark| {
+            remark.outcome != Outcome::Refused || last_pass[&(remark.span, remark.rule)] == remark.pass
+        });
         remarks.sort_by_key(|remark| (source.line_column(remark.span.start).0, remark.outcome, remark.span.start));
         let mut routine: BTreeMap<_, _> = recorder.counts().iter().map(|(rule, count)| (rule.0, *count)).collect();
         for remark in remarks.iter().filter(|remark| remark.outcome == Outcome::Made) {

@@ -38,6 +38,9 @@ pub fn stuck(source: &Source, tokens: &Tokens, at: usize, expected: Expected) ->
             return error.label(tokens.spans[opener - 1], "this `;` makes it a local `let`").hint("remove the `;`");
         }
     }
+    if kind == Multiplicative && matches!(&**tokens.name(at), "//" | "/*" | "/**") {
+        return error.hint("a comment is written `(* ... *)`; the procedure language needs a file that ends in `.imp`");
+    }
     match hint(&tokens.kinds[..at], kind, expected) {
         Some(hint) => error.hint(hint),
         None => error,
@@ -66,6 +69,7 @@ fn opener(before: &[Kind], wanted: Kind) -> Option<usize> {
 fn hint(before: &[Kind], found: Kind, expected: Expected) -> Option<String> {
     let text = match (before, found, expected) {
         ([.., Semi], Else, _) => "remove the `;` before `else`",
+        (_, _, Expected::Token(Then)) => "a conditional is written `if test then ... else ...`",
         (_, Else, _) => "if the `then` branch has a `;` in it, put that branch between `begin` and `end`",
         (_, _, Expected::Token(In)) => "a local definition is written `let x = ... in ...`",
         ([.., Let | Rec | And | Fun], keyword, _) if keyword.is_keyword() => {
@@ -78,6 +82,8 @@ fn hint(before: &[Kind], found: Kind, expected: Expected) -> Option<String> {
         (_, Equal | Comparison, Expected::Token(Arrow)) => "`->` stands between a pattern and its result",
         (_, Arrow, Expected::Token(Equal)) => "a definition is written `let f x = ...`",
         (_, Comma, Expected::Token(RBrace)) => "`;` separates the fields of a record",
+        ([.., Colon, _], Comma, Expected::Token(RParen)) => "an annotation needs its own brackets: `((x : int), y)`",
+        ([.., Type, _, Equal, Lower], Bar | Of, _) => "the name of a constructor starts with a capital letter",
         (_, Colon, _) => "an annotation needs brackets, as in `(x : int)`; a list is built with `::`",
         (_, LeftArrow, _) => "`<-` sets a field or an element; a `ref` is set with `:=`",
         _ => return None,

@@ -91,6 +91,20 @@ impl Kind {
             || matches!(self, Less | Minus | MinusDot | Percent | Plus | PlusDot | PlusEqual | Star)
     }
 
+    /// Whether no expression or pattern can go on with this token.
+    pub fn ends_phrase(self) -> bool {
+        use Kind::*;
+        matches!(self, RParen | RBracket | RBrace | Semi | In | Then | Else | With | Arrow | When | Let | And | Done)
+    }
+
+    /// Whether an operand that comes before this token has no argument or suffix.
+    pub fn ends_operand(self) -> bool {
+        use Kind::*;
+        let is_infix = matches!(self, Plus | Minus | Star | Equal | Less | Greater | Cons | Comma | Comparison)
+            || matches!(self, Disjunction | Conjunction | Concatenation | Additive | Multiplicative | Assign);
+        is_infix || self == Bar || self.ends_phrase()
+    }
+
     pub fn is_keyword(self) -> bool {
         self.describe().strip_prefix('`').is_some_and(|spelling| spelling.starts_with(char::is_alphabetic))
     }

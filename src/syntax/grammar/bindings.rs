@@ -30,7 +30,14 @@ type Header = (Decoration, Scope, Span);
 
 rules! {
     /// Expressions joined by `;`, each after any number of `let ... in`. It loops, so it may be of any length.
-    pub sequence: Expr = custom(may_loop).ignore_then(header()).many().then(expression()).elements().node(nest);
+    pub sequence: Expr = statement().then(after(Semi, statement().elements().or_not()).or_not()).node(
+        |((headers, first), rest), span| match rest.flatten() {
+            None if headers.is_empty() => first,
+            rest => nest(prepend(((headers, first), rest.unwrap_or_default())), span),
+        },
+    );
+
+    statement: (Vec<Header>, Expr) = custom(may_loop).ignore_then(header()).many().then(expression());
 
     /// `let ... in e` as an operand.
     pub scoped: Expr = header().then(sequence()).node(|(header, body), span| nest(vec![(vec![header], body)], span));
@@ -162,7 +169,8 @@ rules! {
 }
 
 fn may_loop(input: &mut Input<'_, '_>) -> Result<(), EmptyErr> {
-    if input.state().loops_over_lets { Ok(()) } else { Err(EmptyErr::default()) }
+    let starts_header = matches!(upcoming(input), [Let | StrictLet | LetOperator | Percent, ..]);
+    if starts_header && input.state().loops_over_lets { Ok(()) } else { Err(EmptyErr::default()) }
 }
 
 fn value_parameter(label: Label, (pattern, default): (Pattern, Option<Box<Expr>>)) -> ParameterKind {

@@ -7,7 +7,7 @@ use super::bindings::{parameter, scoped, sequence};
 use super::classes::object_body;
 use super::kit::*;
 use super::names::lower;
-use super::operands::{simple_expression, starts_simple_expression};
+use super::operands::{constant, name, simple_expression, starts_simple_expression};
 use super::patterns::pattern;
 use super::types::{applied_type, type_expr};
 use crate::source::{Diagnostic, Span};
@@ -21,8 +21,15 @@ pub struct Annotation {
 }
 
 rules! {
-    /// An expression without a `;` at its top. The operators are listed from the loosest to the tightest.
-    pub expression: Expr = operand()
+    /// An expression without a `;` at its top. Most are one token, which need not try each operator.
+    pub expression: Expr = predict(|next| match next {
+        [Lower, following, ..] if following.ends_phrase() => Some(name()),
+        [Number | Char | Text, following, ..] if following.ends_phrase() => Some(constant()),
+        _ => Some(operations()),
+    });
+
+    /// The operators are listed from the loosest to the tightest.
+    operations: Expr = operand()
         .pratt((
             binary(right(1), &[Assign]),
             infix(left(2), infix_token(&[Comma]), |first, _, last, matched| {
@@ -49,6 +56,8 @@ rules! {
     /// One that starts with a keyword extends as far to the right as it can.
     operand: Expr = predict(|next| match next {
         [Let | StrictLet | LetOperator | Percent, ..] => Some(scoped()),
+        [Lower, following, ..] if following.ends_operand() => Some(name()),
+        [Number, following, ..] if following.ends_operand() => Some(constant()),
         [If, ..] => Some(conditional()),
         [Match | Try, ..] => Some(matching()),
         [Fun | Function, ..] => Some(function()),

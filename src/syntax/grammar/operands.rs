@@ -19,8 +19,13 @@ enum Suffix {
 }
 
 rules! {
-    pub simple_expression: Expr =
-        atom().foldl_with(predict(choose_suffix).link().repeated(), attach).called("an expression");
+    pub simple_expression: Expr = predict(|next| match next {
+        [Lower, following, ..] if !starts_suffix(*following) => Some(name()),
+        [Number, following, ..] if !starts_suffix(*following) => Some(constant()),
+        _ => Some(suffixed()),
+    });
+
+    suffixed: Expr = atom().foldl_with(predict(choose_suffix).link().repeated(), attach);
 
     dotted_expression: Expr = atom().foldl_with(dot_suffix().link().repeated(), attach);
 
@@ -50,9 +55,9 @@ rules! {
 
     atom: Expr = predict(choose_atom).called("an expression");
 
-    name: Expr = lower().map(variable);
+    pub name: Expr = ident(&[Lower]).map(variable);
     qualified_name: Expr = value_path().map(ExprKind::Var).node(Expr::new);
-    constant: Expr = literal(&[Number, Char, Text]).map(ExprKind::Literal).node(Expr::new);
+    pub constant: Expr = literal(&[Number, Char, Text]).map(ExprKind::Literal).node(Expr::new);
     constructor: Expr = constructor_path().map(|path| ExprKind::Construct(path, None)).node(Expr::new);
     variant: Expr = tag().map(|tag| ExprKind::Variant(tag, None)).node(Expr::new);
 
@@ -154,8 +159,12 @@ fn choose_suffix<'a>(next: &[Kind]) -> Option<Rule<'a, Suffix>> {
     }
 }
 
+fn starts_suffix(kind: Kind) -> bool {
+    choose_suffix(&[kind]).is_some()
+}
+
 pub fn starts_simple_expression(next: &[Kind]) -> bool {
-    choose_atom(next).is_some()
+    next.first().is_some_and(|&first| choose_atom(&[first]).is_some())
 }
 
 fn starts_field(next: &[Kind]) -> bool {

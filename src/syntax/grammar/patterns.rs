@@ -11,7 +11,12 @@ use crate::syntax::ast::{Ident, Literal, Path, Pattern, PatternKind, Type};
 use crate::syntax::token::{Kind, Kind::*};
 
 rules! {
-    pub pattern: Pattern = applied_pattern()
+    pub pattern: Pattern = predict(|next| match next {
+        [Lower | Underscore, following, ..] if following.ends_phrase() || *following == Equal => Some(simple_pattern()),
+        _ => Some(compound_pattern()),
+    });
+
+    compound_pattern: Pattern = applied_pattern()
         .pratt((
             postfix(1, after(As, value_name()).link(), |aliased, name, matched| {
                 at(PatternKind::Alias(Box::new(aliased), name), span_of(matched))
@@ -73,7 +78,7 @@ rules! {
         [Number | Char | Text | Minus | Plus, ..] => Some(constant()),
         _ if starts_constructor_name(past_qualifiers(next)) => Some(bare_constructor()),
         [Upper, ..] => Some(local_open()),
-        [LParen, ..] if starts_operator_name(next) => Some(variable()),
+        [LParen, ..] if starts_operator_name(next) => Some(operator()),
         [LParen, Module, ..] => Some(unpack()),
         [LParen, ..] => Some(bracketed()),
         [LBracket | LArray, ..] => Some(collection()),
@@ -84,7 +89,8 @@ rules! {
     .node(at)
     .called("a pattern");
 
-    variable: PatternKind = value_name().map(PatternKind::Var);
+    variable: PatternKind = ident(&[Lower]).map(PatternKind::Var);
+    operator: PatternKind = value_name().map(PatternKind::Var);
     wildcard: PatternKind = token(Underscore).map(|_| PatternKind::Any);
     bare_constructor: PatternKind = constructor_path().map(|path| PatternKind::Construct(path, None));
     bracketed: PatternKind = annotated_pattern().between(LParen, RParen).map(|inner| inner.kind);

@@ -3,6 +3,8 @@
 mod number;
 mod quoted;
 
+use std::borrow::Cow;
+
 use super::token::{Kind, LineDirective, Tokens};
 use super::{MAX_ERRORS, ast::Literal};
 use crate::collections::Map;
@@ -26,7 +28,14 @@ const PUNCTUATION: &[&str] =
     &["[@@@", "[@@", "[@", "[%%", "[%", "[|", "[<", "[>", "{<", "|]", ">}", ";;", "::", ":=", ":>", ".."];
 
 pub fn lex(bytes: &[u8]) -> Result<Tokens, Vec<Diagnostic>> {
-    let mut lexer = Lexer { bytes, at: 0, tokens: Tokens::default(), known: Map::default(), errors: Vec::new() };
+    let mut lexer = Lexer {
+        bytes,
+        at: 0,
+        tokens: Tokens::default(),
+        known: Map::default(),
+        known_bytes: [None; 256],
+        errors: Vec::new(),
+    };
     if bytes.starts_with(b"#!") {
         lexer.skip_while(|byte| byte != b'\n');
     }
@@ -43,6 +52,8 @@ struct Lexer<'a> {
     tokens: Tokens,
     /// For each spelling seen, its kind and the index of its name.
     known: Map<Box<[u8]>, (Kind, u32)>,
+    /// The same for the spellings of one byte, which are half of all tokens.
+    known_bytes: [Option<(Kind, u32)>; 256],
     errors: Vec<Diagnostic>,
 }
 
@@ -116,7 +127,13 @@ impl<'a> Lexer<'a> {
     }
 
     fn push_spelled(&mut self, start: usize, spelling: &[u8]) {
-        let (kind, name) = self.intern(spelling);
+        let (kind, name) = match *spelling {
+            [byte] => {
+                let entry = self.known_bytes[usize::from(byte)].unwrap_or_else(|| self.intern(spelling));
+                *self.known_bytes[usize::from(byte)].insert(entry)
+            }
+            _ => self.intern(spelling),
+        };
         self.push(kind, start, name);
     }
 
@@ -170,13 +187,12 @@ impl<'a> Lexer<'a> {
     fn operator(&mut self) {
         let start = self.at;
         let takes_hash = matches!(self.peek(), Some(b'!' | b'~' | b'?' | b'#'));
-        let mut spelling = Vec::new();
-        loop {
-            spelling.extend(self.skip_while(|byte| is_symbol(byte) || (takes_hash && byte == b'#')));
-            let Some((length, text)) = pasted(self.rest()).filter(|(_, text)| *text != " ") else { break };
+        let belongs = |byte| is_symbol(byte) || (takes_hash && byte == b'#');
+        let mut spelling = Cow::Borrowed(self.skip_while(belongs));
+        while let Some((length, text)) = pasted(self.rest()).filter(|(_, text)| *text != " ") {
             let opens_comment = text == "*" && self.bytes[..self.at].ends_with(b"(");
             self.respell(length, if opens_comment { " * " } else { text });
-            spelling.extend(text.bytes());
+            spelling.to_mut().extend(text.as_bytes().iter().chain(self.skip_while(belongs)));
         }
         self.push_spelled(start, &spelling);
     }
@@ -239,7 +255,8 @@ fn classify(spelling: &str) -> Kind {
 }
 
 fn punctuation_length(rest: &[u8]) -> usize {
-    PUNCTUATION.iter().find(|text| rest.starts_with(text.as_bytes())).map_or(1, |text| text.len())
+    let starts = |text: &[u8]| text[0] == rest[0] && rest.starts_with(text);
+    PUNCTUATION.iter().find(|text| starts(text.as_bytes())).map_or(1, |text| text.len())
 }
 
 /// The length and the ASCII form of the pasted character that `rest` starts with.

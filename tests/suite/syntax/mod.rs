@@ -62,6 +62,8 @@ fn a_mistake_gets_its_position_and_a_hint() {
         ("let f x = if x then g (); else ()", "1:27", "remove the `;` before `else`"),
         ("let () = g ();\nlet b = 2\nlet c = 3", "3:1", "this `;` makes it a local `let`"),
         ("let a = 1\nlet b = 2 in b", "2:1", "put `;;`"),
+        ("type t = leaf | node", "1:15", "capital letter"),
+        ("// sums\nlet a = 1", "1:1", "`(* ... *)`"),
         ("let done = 1", "1:5", "`done` is a keyword"),
         ("let t = Node a b", "1:9", "put several in a tuple"),
         ("let Square x y = 1", "1:5", "lower-case"),
