@@ -89,7 +89,11 @@ impl<'a> Fuser<'a> {
 
     fn improve_arrays(&mut self, pipeline: &Term, recorder: &mut Recorder, explains: bool) -> Option<Fused> {
         let fused = match self.without_arrays(pipeline) {
-            Ok(Rewritten { pipeline, has_lists: true }) => self.fuse_whole(&pipeline)?.0,
+            Ok(Rewritten { pipeline, has_lists: true }) => {
+                let (fused, _) = self.fuse_whole(&pipeline)?;
+                // The arrays needed no stack.
+                Some(fused).filter(|it| !self.effects.of_term(self.names, &it.term).needs_stack())?
+            }
             Ok(Rewritten { pipeline, has_lists: false }) => self.improve_further(pipeline, recorder),
             Err(Refusal::Order(own, other)) if explains => {
                 explain::array_order(recorder, pipeline.span, &own, &other, self.names);

@@ -9,7 +9,7 @@
 //! Sound because all the folds but the first are pure and end, and none needs another's result.
 
 use super::attempt::Fuser;
-use super::driver::is_inert;
+use super::driver::{can_run_early, is_inert};
 use super::folds::Fold;
 use super::uses::binding_mentions;
 use crate::collections::Set;
@@ -29,11 +29,14 @@ impl Fuser<'_> {
         if users.len() != count || self.names.is_lazy(list) {
             return None;
         }
+        let mut between = term.bindings[users[0]..=users[count - 1]].iter().flat_map(Binding::defs);
+        let is_quiet =
+            between.all(|def| def.value.as_lambda().is_some() || is_inert(&self.effects.of_binding(def.var)));
         let (mut folds, mut results) = (Vec::new(), Vec::new());
         for &user in &users {
             let Binding::Let(def) = &term.bindings[user] else { return None };
-            let is_first = user == users[0];
-            if self.names.is_lazy(def.var) || !(is_first || is_inert(&self.effects.of_binding(def.var))) {
+            let can_move = user == users[0] || is_quiet || can_run_early(&self.effects.of_binding(def.var));
+            if self.names.is_lazy(def.var) || !can_move {
                 return None;
             }
             folds.push(self.fold_over(list, &def.value)?);
@@ -65,11 +68,7 @@ impl Fuser<'_> {
         for binding in between.iter().rev().filter(|it| !matches!(it, Binding::Join(_))) {
             if binding.defs().iter().any(|def| needed.contains(&def.var)) {
                 for def in binding.defs() {
-                    let is_free = def.value.as_lambda().is_some() || self.effects.of_binding(def.var).can_speculate();
-                    if results.contains(&def.var)
-                        || !is_free
-                        || !is_inert(&self.effects.of_term(self.names, &def.value))
-                    {
+                    if results.contains(&def.var) || !can_run_early(&self.effects.of_term(self.names, &def.value)) {
                         return None;
                     }
                     needed.extend(def.value.free_vars());

@@ -190,7 +190,11 @@ impl<'a> Search<'a> {
         match binding {
             Binding::Let(def) if def.value.as_lambda().is_none() => self.note(def),
             Binding::Join(_) => {}
-            _ => self.functions(binding),
+            _ => {
+                let values = binding.defs().iter().filter(|def| def.value.as_lambda().is_none());
+                self.trail.extend(values.map(|_| (None, Effect::ANYTHING)));
+                self.functions(binding);
+            }
         }
     }
 

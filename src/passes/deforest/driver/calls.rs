@@ -63,7 +63,8 @@ impl<'a> Driver<'a, '_> {
         let mut call = Rc::unwrap_or_clone(closure);
         call.args.append(&mut args);
         if is_partial {
-            return Ok(Step::Return(call.into()));
+            let partial = call.into();
+            return if machine.is_huge(&partial) { Err(Failure::TooLarge) } else { Ok(Step::Return(partial)) };
         }
         if !extra.is_empty() {
             let labels = labels.slice(missing..missing + extra.len());

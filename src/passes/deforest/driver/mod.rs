@@ -25,7 +25,7 @@ use crate::analysis::effects::{Effect, Effects};
 use crate::collections::{Map, Set};
 use crate::ir::{Binding, ModuleId, Names, Op, Term, Var};
 use crate::source::Span;
-pub use order::is_inert;
+pub use order::{can_run_early, is_inert};
 use states::Key;
 use values::{Closure, Machine, Place, Value};
 

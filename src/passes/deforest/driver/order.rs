@@ -14,6 +14,11 @@ pub fn is_inert(effect: &Effect) -> bool {
     effect.can_drop() && effect.can_move_after(&Effect::ANYTHING)
 }
 
+/// Whether code with this effect may run ahead of anything.
+pub fn can_run_early(effect: &Effect) -> bool {
+    is_inert(effect) && effect.can_speculate()
+}
+
 impl<'a> Driver<'a, '_> {
     pub(super) fn check_order(&self, machine: &Machine<'a>, op: &Op) -> Outcome<()> {
         if machine.debts().next().is_none() {

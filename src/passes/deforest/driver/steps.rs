@@ -37,6 +37,9 @@ impl<'a> Driver<'a, '_> {
             Binding::Let(def) => {
                 self.stand_at(&def.value, place);
                 let Some(value) = self.value_at_once(machine, place, def)? else { return Ok(Some(def)) };
+                if matches!(value, Value::Closure(_)) && machine.is_huge(&value) {
+                    return Err(Failure::TooLarge);
+                }
                 self.bind(place, def.var, value);
             }
             Binding::Rec(defs) => {

@@ -7,6 +7,8 @@ use super::super::stages::Instance;
 use crate::analysis::effects::Effect;
 use crate::ir::{Atom, Const, Ctor, DataId, Join, Labels, Lambda, Term, Var};
 
+const MOST_PARTS: usize = 1000;
+
 #[derive(Clone)]
 pub enum Value<'a> {
     /// Known only when the program runs.
@@ -245,17 +247,32 @@ impl<'a> Machine<'a> {
 
     /// Whether `value` leads to a pending call, or to a function that could start one.
     pub fn holds_producer(&self, value: &Value<'a>) -> bool {
-        match self.resolve(value) {
-            Value::Atom(_) => false,
-            Value::Closure(closure) => {
-                closure.code.function().is_some_and(Function::produces) || self.is_given_producer(closure)
+        let mut budget = MOST_PARTS;
+        self.any_part(value, &mut budget, &|part| match part {
+            Value::Closure(closure) => closure.code.function().is_some_and(Function::produces),
+            part => matches!(self.cell(part), Some(Cell::Pending(_) | Cell::Running(_) | Cell::Taken(_))),
+        })
+    }
+
+    /// Values share their parts, so a small one can be huge as a tree.
+    pub fn is_huge(&self, value: &Value<'a>) -> bool {
+        let mut budget = MOST_PARTS;
+        self.any_part(value, &mut budget, &|_| false)
+    }
+
+    /// Also true if the budget runs out.
+    fn any_part(&self, value: &Value<'a>, budget: &mut usize, test: &impl Fn(&Value<'a>) -> bool) -> bool {
+        let value = self.resolve(value);
+        *budget = budget.saturating_sub(1);
+        let is_found = *budget == 0 || test(value);
+        let mut inside = |part| self.any_part(part, budget, test);
+        is_found
+            || match (value, self.cell(value)) {
+                (Value::Closure(closure), _) => closure.parts().any(inside),
+                (_, Some(Cell::Data(_, fields, _))) => fields.iter().any(inside),
+                (_, Some(Cell::Lazy(content))) => inside(content),
+                _ => false,
             }
-            Value::Cell(index) => match &self.heap[*index] {
-                Cell::Data(_, fields, _) => fields.iter().any(|field| self.holds_producer(field)),
-                Cell::Lazy(content) => self.holds_producer(content),
-                _ => true,
-            },
-        }
     }
 
     pub fn is_given_producer(&self, closure: &Closure<'a>) -> bool {

@@ -11,7 +11,7 @@
 //! Sound because both operations are associative. A sum always gains. A list is built twice, so that
 //! is done only where the pipeline needed no stack.
 
-use super::super::driver::is_inert;
+use super::super::driver::can_run_early;
 use super::super::stages::Failure;
 use super::{Finisher, add_argument, binding_mentions, mentions};
 use crate::analysis::recursion::is_loop;
@@ -183,7 +183,7 @@ impl Rewriter<'_, '_> {
             if mentions(&def.value, &|var| partials.contains(&var)) {
                 ending.increments.push(self.kind.increment(def.value.as_op()?, *partials.last()?)?);
                 partials.push(def.var);
-            } else if is_inert(&self.finisher.effects.of_term(names, &def.value)) {
+            } else if can_run_early(&self.finisher.effects.of_term(names, &def.value)) {
                 ending.independent.push(index);
             } else {
                 return None;
