@@ -1,7 +1,5 @@
 //! The one walk over a term that finds what it does and what it gives.
 
-use std::rc::Rc;
-
 use super::act::{Act, Cell, Place, Position, Use};
 use super::effect::Traits;
 use super::facts::{Fact, Notes};
@@ -11,7 +9,7 @@ use super::refinement::Refinement;
 use super::setting::{Setting, split_handler};
 use super::value::{Leaf, Run, Summary, Value};
 use super::{Effect, apply};
-use crate::collections::{Map, OrderedSet};
+use crate::collections::{Map, OrderedSet, Set};
 use crate::ir::{
     Arm, Atom, Binding, Const, Ctor, DataId, DataKind, Def, Lambda, Names, Op, Pattern, Term, Try, Type, Var,
 };
@@ -23,8 +21,8 @@ pub struct Inference<'a> {
     refinement: Option<&'a mut Refinement>,
     /// The mutable values and exceptions that the enclosing functions have made so far.
     made: OrderedSet<Var>,
-    /// The arities of the recursive functions whose bodies enclose this point.
-    pub unsolved: Map<Var, usize>,
+    /// The recursive functions whose bodies enclose this point.
+    pub unsolved: Set<Var>,
     guards: Map<Var, Guard>,
     /// Inside a library function that checks its arguments before any unchecked access.
     is_safe_library: bool,
@@ -243,12 +241,15 @@ impl<'a> Inference<'a> {
 
     pub fn call(&self, callee: &Atom, args: &[Atom]) -> Run {
         let function = self.evaluate(callee);
-        let args: Vec<Value> = args.iter().map(|arg| self.value(arg)).collect();
-        let mut run = apply::call(&function.value, &args);
-        if let Some(var) = callee.as_var().filter(|var| self.unsolved.get(var) == Some(&args.len())) {
-            let leaves: Rc<[Leaf]> = args.iter().map(Value::leaf).collect();
-            run.effect = Act::Pending(var, Use::Call(leaves, Position::Tail)).into();
+        let args = args.iter().map(|arg| self.value(arg));
+        if let (Some(var), Value::Function(assumed)) = (callee.as_var(), &function.value)
+            && self.unsolved.contains(&var)
+            && assumed.params.len() == args.len()
+        {
+            let call = Use::Call(args.map(|arg| arg.leaf()).collect(), Position::Tail);
+            return Run::new(Act::Pending(var, call), assumed.run.value.clone());
         }
+        let mut run = apply::call(&function.value, &args.collect::<Vec<_>>());
         run.effect = self.apply_types(&run.effect);
         run.after(&function.effect)
     }

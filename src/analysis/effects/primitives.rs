@@ -10,13 +10,20 @@ use crate::ir::{Atom, Behaviour, Const, Native, Prim, Type, TypeId, Var};
 impl Inference<'_> {
     pub fn primitive(&self, prim: Prim, operands: &[Atom]) -> Run {
         let mut forced = Effect::NONE;
-        let evaluate = |atom| {
+        let mut evaluate = |atom| {
             let run = self.evaluate(atom);
             forced.add(&run.effect);
             run.value
         };
-        let values: Vec<Value> = operands.iter().map(evaluate).collect();
-        let run = match (prim, &values[..]) {
+        let run = match operands {
+            [left, right] => self.on_values(prim, operands, &[evaluate(left), evaluate(right)]),
+            _ => self.on_values(prim, operands, &operands.iter().map(evaluate).collect::<Vec<_>>()),
+        };
+        run.after(&forced)
+    }
+
+    fn on_values(&self, prim: Prim, operands: &[Atom], values: &[Value]) -> Run {
+        match (prim, values) {
             (_, [left, right]) if prim.is_comparison() => {
                 Run::new(self.comparison(operands, left, right), Value::PLAIN)
             }
@@ -45,9 +52,8 @@ impl Inference<'_> {
                 let effect = if matches!(prim, Prim::Div | Prim::Mod) { divide() } else { Effect::NONE };
                 Run::new(effect, left.range().combine(prim, right.range()).into())
             }
-            _ => self.by_table(prim, &values),
-        };
-        run.after(&forced)
+            _ => self.by_table(prim, values),
+        }
     }
 
     fn comparison(&self, operands: &[Atom], left: &Value, right: &Value) -> Effect {

@@ -77,6 +77,7 @@ struct Walk<'a> {
     definitions: Map<Var, &'a Op>,
     /// The position of the parameter that each variable is a proper part of.
     parts: Map<Var, usize>,
+    /// The variables that it binds other than by `let`.
     local: Set<Var>,
     tests: Vec<Test>,
     calls: Vec<(Var, &'a Call, Vec<Test>)>,
@@ -85,17 +86,23 @@ struct Walk<'a> {
 impl<'a> Walk<'a> {
     fn term(&mut self, term: &'a Term) -> Option<()> {
         let is_lazy = self.inference.setting.is_lazy;
-        term.for_each_own_binder(|var| _ = self.local.insert(var));
+        term.op.for_each_binder(|&var| _ = self.local.insert(var));
         for binding in &term.bindings {
             match binding {
-                Binding::Join(join) => self.term(&join.body)?,
+                Binding::Join(join) => {
+                    self.local.extend(&join.params);
+                    self.term(&join.body)?;
+                }
                 Binding::Let(def) => {
                     self.define(def.var, &def.value);
                     if is_lazy {
                         self.term(&def.value)?;
                     }
                 }
-                Binding::Rec(defs) => defs.iter().all(|def| !is_lazy || self.ignores_cycle(&def.value)).then_some(())?,
+                Binding::Rec(defs) => {
+                    self.local.extend(defs.iter().map(|def| def.var));
+                    defs.iter().all(|def| !is_lazy || self.ignores_cycle(&def.value)).then_some(())?;
+                }
             }
         }
         match &term.op {
@@ -139,7 +146,6 @@ impl<'a> Walk<'a> {
             for def in value.bindings.iter().flat_map(Binding::defs) {
                 self.define(def.var, &def.value);
             }
-            value.for_each_own_binder(|var| _ = self.local.insert(var));
         }
         self.definitions.insert(var, &value.op);
         if let Op::Field(id, _, record) = &value.op {
@@ -283,7 +289,7 @@ impl<'a> Walk<'a> {
             Some(Op::Prim(prim, operands)) if depth > 0 && prim.result_type() == Type::INT => {
                 !prim.is_comparison() && operands.iter().all(|operand| self.is_steady(operand, depth - 1, upward))
             }
-            _ => !self.local.contains(&var),
+            definition => definition.is_none() && !self.local.contains(&var),
         }
     }
 }

@@ -67,7 +67,7 @@ impl Inference<'_> {
         let call = Use::Call(lambda.params.iter().copied().map(Leaf::Param).collect(), Position::Relayed);
         let result = self.any_of_type(result_type(&self.names[var].ty, lambda));
         self.record(var, Effect::NONE, summarize(&lambda.params, Run::new(Act::Pending(var, call), result)));
-        self.unsolved.insert(var, lambda.params.len());
+        self.unsolved.insert(var);
     }
 
     fn solve(&self, members: &[Member]) -> Map<Var, Value> {
@@ -78,6 +78,7 @@ impl Inference<'_> {
             }
             self.function(member.var, member.lambda, Run::new(effect, member.body.value.clone()))
         };
+        let is_on_param = |act: &Act| act.any_leaf(&|leaf| leaf.param().is_some());
         let mut effects = vec![Effect::NONE; members.len()];
         let mut solution: Map<Var, Value> = members.iter().map(|it| (it.var, function(it, &it.on_entry))).collect();
         for _ in 0..MAX_SWEEPS {
@@ -94,7 +95,8 @@ impl Inference<'_> {
                     (effects[index], changed) = (grown, true);
                 }
             }
-            if !changed {
+            // Only acts on parameters can make a lone function add more to itself.
+            if !changed || matches!(&effects[..], [only] if !only.acts().iter().any(is_on_param)) {
                 return solution;
             }
         }

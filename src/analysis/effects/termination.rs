@@ -39,7 +39,9 @@ pub fn cost_of_recursion(inference: &Inference, members: &[Member]) -> Map<Var, 
         }
         let has_base_case = cycle.iter().any(|member| can_return(&member.lambda.body, &inside));
         let is_visible = is_lazy || calls().all(|(_, position)| position != Position::Relayed);
-        let steps = (has_base_case && is_visible).then(|| progress::steps(inference, &cycle)).flatten();
+        let can_loop = is_lazy || calls().any(|(_, position)| position == Position::Tail);
+        let steps = || if can_loop { progress::steps(inference, &cycle) } else { Some(Vec::new()) };
+        let steps = (has_base_case && is_visible).then(steps).flatten();
         let conditions = steps.and_then(|steps| conditions_for_ending(steps, &by_name));
         for member in &cycle {
             costs.insert(member.var, if conditions.is_some() { traits } else { traits | Traits::DIVERGES }.into());

@@ -8,6 +8,7 @@ use std::ops::Index;
 
 use super::calls::FrameId;
 use super::layout::FunctionId;
+use crate::collections::Set;
 use crate::ir::{Const, Ctor, Term};
 
 /// A nonterminal: a variable in one context, or a cell of a mutable value.
@@ -59,7 +60,6 @@ pub enum Kind {
 struct Node {
     values: Vec<ProductionId>,
     watchers: Vec<Watcher>,
-    has_overflowed: bool,
 }
 
 pub struct Graph<'a> {
@@ -67,6 +67,8 @@ pub struct Graph<'a> {
     nodes: Vec<Node>,
     productions: Vec<Production<'a>>,
     has_escaped: Vec<bool>,
+    /// The nodes that have had to turn a production away.
+    pub overflowed: Set<NodeId>,
     agenda: VecDeque<(Watcher, ProductionId)>,
 }
 
@@ -86,8 +88,8 @@ impl ProductionId {
 
 impl<'a> Graph<'a> {
     pub fn new(width: usize) -> Graph<'a> {
-        let (nodes, productions, has_escaped, agenda) = Default::default();
-        let mut graph = Graph { width, nodes, productions, has_escaped, agenda };
+        let (nodes, productions, has_escaped, overflowed, agenda) = Default::default();
+        let mut graph = Graph { width, nodes, productions, has_escaped, overflowed, agenda };
         graph.add_nodes(3);
         for kind in [Kind::Unknown, Kind::Delayed] {
             graph.produce(kind, Vec::new(), None);
@@ -121,10 +123,6 @@ impl<'a> Graph<'a> {
         self.values(node).iter().any(|&id| id != ProductionId::DELAYED)
     }
 
-    pub fn has_overflowed(&self, node: NodeId) -> bool {
-        self.nodes[node.0 as usize].has_overflowed
-    }
-
     pub fn add(&mut self, id: NodeId, production: ProductionId) {
         let node = &mut self.nodes[id.0 as usize];
         if id == NodeId::NOWHERE || node.values.contains(&production) {
@@ -133,7 +131,7 @@ impl<'a> Graph<'a> {
         if id == NodeId::OUTSIDE {
             self.escape(production);
         } else if node.values.len() >= self.width && production.0 > ProductionId::DELAYED.0 {
-            node.has_overflowed = true;
+            self.overflowed.insert(id);
             self.escape(production);
             self.add(id, ProductionId::UNKNOWN);
         } else {
@@ -149,7 +147,7 @@ impl<'a> Graph<'a> {
     }
 
     pub fn watch(&mut self, node: NodeId, watcher: Watcher) {
-        let Node { values, watchers, .. } = &mut self.nodes[node.0 as usize];
+        let Node { values, watchers } = &mut self.nodes[node.0 as usize];
         watchers.push(watcher);
         self.agenda.extend(values.iter().map(|&production| (watcher, production)));
     }

@@ -127,8 +127,11 @@ impl<'a> Values<'a> {
 
     pub fn widenings(&self, names: &Names) -> Vec<Widening> {
         let is_users = |var: &Var| !names[*var].temporary && !names[*var].span.is_none();
-        let crowded =
-            names.vars().filter(is_users).filter(|&var| self.nodes(var).any(|node| self.graph.has_overflowed(node)));
+        let crowded = names
+            .vars()
+            .take_while(|_| !self.graph.overflowed.is_empty())
+            .filter(is_users)
+            .filter(|&var| self.nodes(var).any(|node| self.graph.overflowed.contains(&node)));
         let mut widenings: Vec<Widening> = crowded
             .map(|var| Widening {
                 span: names[var].span,

@@ -270,7 +270,7 @@ impl<'a> Solver<'a> {
 }
 
 /// The positions of the arms that a value may take. A later arm gets only what no earlier one is sure of.
-pub fn arms_taken(kind: &Kind, arms: &[Arm], names: &Names) -> Vec<usize> {
+pub fn arms_taken(kind: &Kind, arms: &[Arm], names: &Names) -> impl Iterator<Item = usize> + use<> {
     let fits = |arm: &Arm| match (kind, &arm.pattern) {
         (Kind::Const(constant), Pattern::OneOf(constants)) => constants.contains(constant),
         (Kind::Built(ctor), Pattern::Ctor(wanted, _)) => ctor == wanted,
@@ -278,13 +278,13 @@ pub fn arms_taken(kind: &Kind, arms: &[Arm], names: &Names) -> Vec<usize> {
     };
     let is_sure = match kind {
         // Floats match by value, so `0.` takes the arm for `-0.`.
-        Kind::Unknown | Kind::Computed | Kind::Const(Const::Float(_)) => return (0..arms.len()).collect(),
-        Kind::Delayed => return Vec::new(),
+        Kind::Unknown | Kind::Computed | Kind::Const(Const::Float(_)) => return (0..arms.len()).chain(None),
+        Kind::Delayed => return (0..0).chain(None),
         // Each run of a `let exception`, or of a functor, makes a different exception.
         Kind::Built(Ctor::Exception(name)) => name.is_predefined() || names[*name].reach == Some(ModuleId::FILE),
         _ => true,
     };
     let own = arms.iter().position(fits);
     let default = arms.last().filter(|arm| arm.pattern == Pattern::Any).map(|_| arms.len() - 1);
-    own.into_iter().chain(default.filter(|_| own.is_none() || !is_sure)).collect()
+    own.map_or(0..0, |index| index..index + 1).chain(default.filter(|_| own.is_none() || !is_sure))
 }

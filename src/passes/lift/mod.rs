@@ -32,6 +32,8 @@ crate::record::rules! {
 const MOST_SAVED: usize = 3;
 /// `ocamlopt` inlines functions of about this many operations, unless they hold a `fun`.
 const INLINABLE_SIZE: usize = 5;
+/// A larger function is not worth inlining for the sake of the few operations around its `fun`.
+const LARGEST_WRAPPER: usize = 40;
 
 pub fn run(program: &mut Program, context: &mut PassContext) {
     let mut lifter = Lifter {
@@ -57,7 +59,8 @@ struct Lifter<'a> {
     extra: Map<Var, Vec<Var>>,
     /// The recursive functions around this point, and the lifted ones that lead back to them.
     tied: Set<Var>,
-    lifted: Vec<Def>,
+    /// Each after those that it uses, unless it is tied.
+    lifted: Vec<Binding>,
 }
 
 /// The top-level item that functions are lifted out of.
@@ -65,11 +68,14 @@ struct Lifter<'a> {
 struct Host {
     name: Option<Var>,
     module: Option<ModuleId>,
-    size: usize,
+    /// None if it is far too large to inline.
+    size: Option<usize>,
     /// Its `let rec` also defines data, so no function may join it.
     is_cyclic: bool,
     /// A lifted function uses its `let rec`, and so has to join it.
     is_joined: bool,
+    /// A lifted function uses one that was around it.
+    has_ties: bool,
 }
 
 impl Lifter<'_> {
@@ -80,29 +86,33 @@ impl Lifter<'_> {
         self.host = Host {
             name: defs.first().map(|def| def.var).filter(|&var| !self.names[var].temporary),
             module: Some(item.module),
-            size: item.size(),
+            size: defs.first().and_then(|def| def.value.size_within(LARGEST_WRAPPER)),
             is_cyclic: is_recursive && !are_functions(defs),
             is_joined: false,
+            has_ties: false,
         };
         item.for_each_term_mut(|term| self.term(term));
-        let mut lifted = std::mem::take(&mut self.lifted);
+        let lifted = std::mem::take(&mut self.lifted);
         let module = item.module;
         match &mut item.kind {
             _ if lifted.is_empty() => vec![item],
             ItemKind::Code(Binding::Rec(defs)) if self.host.is_joined => {
-                defs.append(&mut lifted);
+                defs.extend(definitions(lifted));
                 let exports = privatize(defs, self.names);
-                let mut items = self.helpers(std::mem::take(defs), module);
+                let mut items = self.helpers(components(std::mem::take(defs)), module);
                 items[0].comment = item.comment;
                 items.extend(exports.into_iter().map(|it| Item { module, comment: None, kind: ItemKind::Code(it) }));
                 items
             }
-            _ => self.helpers(lifted, module).into_iter().chain([item]).collect(),
+            _ => {
+                let ordered = if self.host.has_ties { components(definitions(lifted)) } else { lifted };
+                self.helpers(ordered, module).into_iter().chain([item]).collect()
+            }
         }
     }
 
-    fn helpers(&mut self, defs: Vec<Def>, module: ModuleId) -> Vec<Item> {
-        components(defs).into_iter().map(|binding| Item::helper(binding, module, self.names)).collect()
+    fn helpers(&mut self, bindings: Vec<Binding>, module: ModuleId) -> Vec<Item> {
+        bindings.into_iter().map(|binding| Item::helper(binding, module, self.names)).collect()
     }
 
     fn term(&mut self, term: &mut Term) {
@@ -130,8 +140,8 @@ impl Lifter<'_> {
         for def in binding.defs_mut() {
             self.term(&mut def.value);
             self.close(def, &extra);
-            self.lifted.push(Def { var: def.var, value: def.value.take() });
         }
+        self.lifted.push(std::mem::replace(binding, Binding::Rec(Vec::new())));
         opened.iter().for_each(|var| _ = self.tied.remove(var));
         true
     }
@@ -141,7 +151,8 @@ impl Lifter<'_> {
         let defs = binding.defs();
         let first = defs.first().filter(|_| are_functions(defs))?;
         let is_anonymous = self.names[first.var].temporary && self.occurrences.of(first.var).calls == 0;
-        let frees_host = || self.host.name.is_some() && first.value.size() + INLINABLE_SIZE >= self.host.size;
+        let frees_host =
+            || self.host.name.and(self.host.size).is_some_and(|size| first.value.size() + INLINABLE_SIZE >= size);
         if self.captures.of(first.var).is_in_carried || (is_anonymous && !frees_host()) {
             return None;
         }
@@ -165,6 +176,7 @@ impl Lifter<'_> {
             _ => format!("`{name}` moved to the top level, and is passed {}", listed(&extra, self.names)),
         });
         if is_tied {
+            self.host.has_ties = true;
             self.tied.extend(defs.iter().map(|def| def.var));
             self.host.is_joined |= free.iter().any(|var| self.tied.contains(var) && !self.extra.contains_key(var));
         }
@@ -218,6 +230,7 @@ impl Lifter<'_> {
             defs.iter().map(|def| saved_across_calls(&def.value, extra, &is_needed_by)).max().unwrap_or(0)
         };
 
+        let most_saved = if captures().any(|it| it.is_deep) { 1 } else { MOST_SAVED };
         if extra.is_empty() {
             None
         } else if !defs.iter().all(|def| self.occurrences.of(def.var).always_called_with(arity(def))) {
@@ -228,7 +241,7 @@ impl Lifter<'_> {
             Some("the closure that calls it would grow".to_owned())
         } else if captures().any(|it| it.is_in_loop) && extra.iter().any(|&var| is_boxed(var)) {
             Some("a number that it captures would be boxed for every call".to_owned())
-        } else if saved() > if captures().any(|it| it.is_deep) { 1 } else { MOST_SAVED } {
+        } else if extra.len() > most_saved && saved() > most_saved {
             Some(format!("it would have to save {} on the stack around its calls", listed(extra, names)))
         } else {
             None
@@ -261,6 +274,15 @@ impl Lifter<'_> {
             std::rc::Rc::make_mut(written).annotation = None;
         }
     }
+}
+
+fn definitions(bindings: Vec<Binding>) -> Vec<Def> {
+    let defs = |binding| match binding {
+        Binding::Let(def) => vec![def],
+        Binding::Rec(defs) => defs,
+        Binding::Join(_) => Vec::new(),
+    };
+    bindings.into_iter().flat_map(defs).collect()
 }
 
 fn are_functions(defs: &[Def]) -> bool {

@@ -11,6 +11,10 @@ use crate::ir::{
 use crate::record::Recorder;
 
 pub fn rewrite(program: &mut Program, findings: &Findings, recorder: &mut Recorder) {
+    let Findings { constants, shapes, idle_handlers, dead_calls, .. } = findings;
+    if constants.is_empty() && shapes.is_empty() && idle_handlers.is_empty() && dead_calls.is_empty() {
+        return;
+    }
     let names = &program.names;
     let mut rewriter = Rewriter { names, findings, recorder, module: ModuleId::FILE };
     program.items.retain_mut(|item| {

@@ -2,7 +2,7 @@
 
 use crate::analysis::effects::Effects;
 use crate::analysis::occurrences::Occurrences;
-use crate::analysis::values::{Aim, Kind, Values};
+use crate::analysis::values::{Aim, Kind, Values, arms_taken};
 use crate::collections::{Map, OrderedMap, Set};
 use crate::ir::{Atom, Binding, Const, Def, Inlining, Names, Op, Program, Term, Type, Var, VarTable};
 use crate::passes::PassContext;
@@ -14,7 +14,7 @@ const WIDENED: Rule = Rule("widened-values");
 pub struct Findings {
     /// The variables that are sure to hold one constant.
     pub constants: Map<Var, Const>,
-    /// All that a matched variable may hold, where nothing of that is unknown.
+    /// All that a matched variable may hold, where that leaves some arm out.
     pub shapes: Map<Var, Vec<Kind>>,
     /// For the callee of an indirect call, the first parameters of all the functions that it may be.
     pub callees: OrderedMap<Var, Vec<Var>>,
@@ -77,9 +77,11 @@ impl Search<'_> {
         term.bindings.iter().for_each(|binding| self.binding(binding));
         term.op.for_each_atom(|atom| atom.as_var().into_iter().for_each(|var| self.constant(var)));
         match &term.op {
-            Op::Match(Atom::Var(subject), _) => {
+            Op::Match(Atom::Var(subject), arms) => {
                 let kinds = || self.values.productions(*subject).map(|production| &production.kind);
-                if kinds().all(|kind| *kind != Kind::Unknown) {
+                let is_taken =
+                    |index| kinds().any(|kind| arms_taken(kind, arms, self.names).any(|taken| taken == index));
+                if kinds().all(|kind| *kind != Kind::Unknown) && !(0..arms.len()).all(is_taken) {
                     self.findings.shapes.entry(*subject).or_insert_with(|| kinds().cloned().collect());
                 }
             }

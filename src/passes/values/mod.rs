@@ -17,6 +17,7 @@ mod tags;
 mod webs;
 
 use super::{PassContext, inline, simplify, specialize};
+use crate::analysis::occurrences::Occurrences;
 use crate::analysis::types;
 use crate::ir::Program;
 use findings::Findings;
@@ -38,7 +39,7 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
     simplify::tidy(program, context);
     for _ in 0..MOST_ROUNDS {
         let start = context.recorder.total();
-        let findings = Findings::of(program, context);
+        let mut findings = Findings::of(program, context);
         if findings.lack_types(&program.names) {
             types::refine(program);
         }
@@ -49,8 +50,9 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
         let calls_changed = context.recorder.total() != before_calls;
         if context.recorder.total() != start {
             simplify::tidy(program, context);
+            findings.occurrences = Occurrences::of_program(program);
         }
-        if parameters::drop_unused(program, &mut context.recorder) {
+        if parameters::drop_unused(program, &findings.occurrences, &mut context.recorder) {
             simplify::tidy(program, context);
         }
         if !calls_changed {

@@ -14,8 +14,8 @@ use crate::ir::{Binding, Def, Inlining, ItemKind, Names, Op, Program, Term, Type
 use crate::record::Recorder;
 
 /// Says whether any were dropped.
-pub fn drop_unused(program: &mut Program, recorder: &mut Recorder) -> bool {
-    let kept = choose(program);
+pub fn drop_unused(program: &mut Program, occurrences: &Occurrences, recorder: &mut Recorder) -> bool {
+    let kept = choose(program, occurrences);
     if kept.is_empty() {
         return false;
     }
@@ -46,14 +46,14 @@ pub fn drop_unused(program: &mut Program, recorder: &mut Recorder) -> bool {
 }
 
 /// For each function that loses some, which of its parameters stay.
-fn choose(program: &Program) -> Map<Var, Vec<bool>> {
-    let (names, occurrences) = (&program.names, Occurrences::of_program(program));
+fn choose(program: &Program, occurrences: &Occurrences) -> Map<Var, Vec<bool>> {
+    let names = &program.names;
     let mut functions: OrderedMap<Var, &[Var]> = OrderedMap::default();
     let mut terms: Vec<&Term> = Vec::new();
     program.items.iter().for_each(|item| item.for_each_term(|term| term.walk(&mut |inner| terms.push(inner))));
     let bindings =
         program.items.iter().filter_map(|item| item.binding()).chain(terms.iter().flat_map(|term| &term.bindings));
-    for def in bindings.flat_map(Binding::defs) {
+    for def in bindings.flat_map(Binding::defs).filter(|def| def.value.as_lambda().is_some()) {
         let (info, uses) = (&names[def.var], occurrences.of(def.var));
         if let Some(lambda) = def.value.as_lambda().filter(|lambda| lambda.labels.is_none())
             && !(info.exported || info.inlining == Inlining::Never || uses.in_carried)
