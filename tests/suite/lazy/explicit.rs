@@ -19,6 +19,17 @@ fn code_runs_where_it_is_first_forced() {
 }
 
 #[test]
+fn a_private_top_level_value_moves_to_its_first_user() {
+    assert!(!keeps_lazy(
+        "let twice = lazy (print_string \"b\"; 2)
+         let once = lazy (print_string \"d\"; 3)
+         let () = print_string \"a\"
+         let () = print_int (Lazy.force twice)
+         let () = print_string \"c\"; print_int (Lazy.force once); print_int (Lazy.force once + Lazy.force twice)"
+    ));
+}
+
+#[test]
 fn a_lazy_accumulator_becomes_a_plain_one() {
     assert!(!keeps_lazy(
         "let rec go n a b = if n = 0 then Lazy.force a - Lazy.force b

@@ -68,13 +68,11 @@ fn suspension(binding: &Binding) -> Option<(Var, &Term)> {
     }
 }
 
-/// Turns `let x = lazy e` into `let x = e`.
-fn open(binding: &mut Binding) {
-    binding.for_each_term_mut(|value| {
-        if let Op::Lazy(code) = &mut value.op {
-            *value = code.take();
-        }
-    });
+/// Turns `lazy e` into `e`.
+fn open_value(value: &mut Term) {
+    if let Op::Lazy(code) = &mut value.op {
+        *value = code.take();
+    }
 }
 
 /// Notes that `var` now holds what forcing it gave.

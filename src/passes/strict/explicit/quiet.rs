@@ -5,7 +5,7 @@
 //! but compute, and force other such webs. Quiet code may run at any time, which is why this is
 //! sound; being surely forced only makes sure that no work is wasted.
 
-use super::{arguments, changeable_functions, forced, open, strip_forces, suspension};
+use super::{arguments, changeable_functions, forced, open_value, strip_forces, suspension};
 use crate::analysis::effects::Effects;
 use crate::collections::{Map, Set};
 use crate::ir::{Binding, Names, Op, Program, Term, TypeId, Var};
@@ -35,7 +35,7 @@ pub fn run(program: &mut Program, effects: &Effects, recorder: &mut Recorder) {
                 let message =
                     || format!("{} is surely forced and has no effect, so it is computed at once", subject(var, names));
                 recorder.made(REMOVE_LAZY, code.span, message);
-                open(binding);
+                binding.for_each_term_mut(open_value);
             }
         }
     });

@@ -8,13 +8,14 @@
 //! Sound because the code runs exactly when it did. Where every branch forces the value instead,
 //! it is run before the branches, if its effect commutes with all that they do first.
 
-use super::{forced, open, strip_forces, suspension};
+use super::{forced, open_value, strip_forces, suspension};
 use crate::analysis::effects::{Effect, Effects};
 use crate::analysis::occurrences::Occurrences;
 use crate::collections::{Map, Set};
-use crate::ir::{Binding, Def, Names, Op, Program, Term, Var};
+use crate::ir::{Binding, Def, Item, ItemKind, Names, Op, Program, Reach, Term, Var};
 use crate::passes::strict::{REMOVE_LAZY, subject, walk_items};
 use crate::record::Recorder;
+use crate::source::Span;
 
 /// How many bindings after a `lazy` are searched for its force.
 const FARTHEST: usize = 200;
@@ -23,12 +24,15 @@ pub fn run(program: &mut Program, effects: &Effects, recorder: &mut Recorder) {
     let occurrences = Occurrences::of_program(program);
     let mut forces: Map<Var, u32> = Map::default();
     walk_items(program, |term, _| forced(&term.op).into_iter().for_each(|var| *forces.entry(var).or_default() += 1));
-    let mut opened = Set::default();
+    let is_only_forced = |var: Var, names: &Names| {
+        let (uses, info) = (occurrences.of(var), &names[var]);
+        forces.get(&var) == Some(&uses.count) && !uses.in_carried && !info.polymorphic && !info.exported
+    };
+    let mut opened = top_level(program, is_only_forced, effects, recorder);
     walk_items(program, |term, names| {
         for index in (0..term.bindings.len()).rev() {
             let Some((var, code)) = suspension(&term.bindings[index]) else { continue };
-            let uses = occurrences.of(var);
-            if forces.get(&var) != Some(&uses.count) || uses.in_carried || names[var].polymorphic {
+            if !is_only_forced(var, names) {
                 continue;
             }
             let search = Search { var, effect: effects.of_term(names, code), names, effects };
@@ -37,16 +41,59 @@ pub fn run(program: &mut Program, effects: &Effects, recorder: &mut Recorder) {
                 recorder.refused(REMOVE_LAZY, code.span, message);
                 continue;
             };
-            recorder.made(REMOVE_LAZY, code.span, || {
-                format!("{} is computed where it is first forced", subject(var, names))
-            });
+            note_removal(var, code.span, names, recorder);
             let mut binding = term.bindings.remove(index);
-            open(&mut binding);
+            binding.for_each_term_mut(open_value);
             route.follow(term, binding, 1);
             opened.insert(var);
         }
     });
     strip_forces(program, &opened, &Map::default());
+}
+
+/// Moves each top-level `lazy` down to the first item that uses it, and returns those that it opened
+/// there. One that the item does not force at once goes inside it instead, if no other item uses it.
+fn top_level(
+    program: &mut Program,
+    is_only_forced: impl Fn(Var, &Names) -> bool,
+    effects: &Effects,
+    recorder: &mut Recorder,
+) -> Set<Var> {
+    let Program { items, names, .. } = program;
+    let mut last_users: Map<Var, Option<Var>> = Map::default();
+    for item in items.iter() {
+        let user = item.binding().and_then(|binding| binding.defs().first()).map(|def| def.var);
+        item.for_each_term(|term| term.walk(&mut |inner| last_users.extend(forced(&inner.op).map(|var| (var, user)))));
+    }
+    let mut opened = Set::default();
+    for index in (0..items.len()).rev() {
+        let Some((var, code)) = items[index].binding().and_then(suspension) else { continue };
+        if !is_only_forced(var, names) || Reach::of(code, names) == Reach::Anchored {
+            continue;
+        }
+        let search = Search { var, effect: effects.of_term(names, code), names, effects };
+        let Some((offset, user)) = search.first_user(&items[index + 1..]) else { continue };
+        let runs_first = search.forces(&user.value.bindings, &user.value.op);
+        if !runs_first && (last_users[&var] != Some(user.var) || user.value.as_lambda().is_some()) {
+            continue;
+        }
+        // What this code forces may now have a later user than the one on record.
+        code.walk(&mut |inner| last_users.extend(forced(&inner.op).map(|other| (other, None))));
+        if runs_first {
+            note_removal(var, code.span, names, recorder);
+            items[index].for_each_term_mut(open_value);
+            items[index..=index + offset].rotate_left(1);
+            opened.insert(var);
+        } else if let ItemKind::Code(binding) = items.remove(index).kind {
+            names[var].reach = None;
+            items[index + offset].for_each_term_mut(|value| value.bindings.insert(0, binding.clone()));
+        }
+    }
+    opened
+}
+
+fn note_removal(var: Var, span: Span, names: &Names, recorder: &mut Recorder) {
+    recorder.made(REMOVE_LAZY, span, || format!("{} is computed where it is first forced", subject(var, names)));
 }
 
 /// The way to a place inside a term.
@@ -97,6 +144,15 @@ impl Search<'_> {
             }
         }
         self.forces(&term.bindings[index..], &term.op).then_some(Route::Here(index))
+    }
+
+    /// The first of `items` to use the variable, and its index, if it is a `let` with only code before it.
+    fn first_user<'i>(&self, items: &'i [Item]) -> Option<(usize, &'i Def)> {
+        let mut bindings = items.iter().take(FARTHEST).map_while(Item::binding).enumerate();
+        match bindings.find(|(_, binding)| binding.defs().iter().any(|def| self.occurs_in(&def.value)))? {
+            (index, Binding::Let(def)) if !self.names[def.var].polymorphic => Some((index, def)),
+            _ => None,
+        }
     }
 
     fn occurs_in(&self, term: &Term) -> bool {
