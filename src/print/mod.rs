@@ -50,7 +50,7 @@ fn warning_attribute(program: &Program, warnings: &[u8]) -> Option<String> {
 
 /// Pieces of a program as one line of source each, for reports. Every variable has its own name.
 pub struct Excerpts<'p> {
-    survey: Survey,
+    survey: Survey<'p>,
     values: Map<Var, &'p Term>,
     /// Lent to the builder for each excerpt.
     names: RefCell<Names>,

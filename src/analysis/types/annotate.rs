@@ -50,7 +50,9 @@ pub struct Demands {
     pending: Vec<Demand>,
     /// Binders in carried text, which has no place for an annotation.
     forbidden: Set<Var>,
-    pub annotations: Annotations,
+    /// The types that matter for speed, of which the hints say nothing.
+    unhinted: Vec<Ty>,
+    annotations: Annotations,
 }
 
 impl Demands {
@@ -73,17 +75,32 @@ impl Inference<'_> {
         self.demands.as_ref().map_or(0, |demands| demands.pending.len())
     }
 
+    /// Whether a comparison or an array is still open, though a better hint might settle it.
+    pub(super) fn wants_better_hints(&mut self) -> bool {
+        let mut unhinted = self.demands.iter().flat_map(|demands| &demands.unhinted);
+        unhinted.any(|&ty| matches!(self.store.view(ty).1, Node::Free { .. }))
+    }
+
+    /// Ends the search, at the end of the file.
+    pub(super) fn annotations(&mut self) -> Annotations {
+        self.meet_demands(0, true);
+        self.demands.take().unwrap_or_default().annotations
+    }
+
     fn demand(&mut self, demand: Demand) {
         if self.lack(demand.ty, &demand.wanted, demand.insists) != Lack::Nothing {
             self.demands.iter_mut().zip([demand]).for_each(|(demands, demand)| demands.pending.push(demand));
         }
     }
 
-    /// Asks that one of the operands, best one with a name, has the type `wanted` makes of its hint.
-    fn demand_of(&mut self, operands: &[Atom], ty: Ty, wanted: impl Fn(&Self, &Type) -> Option<Type>) {
+    /// Asks that one of the operands, best one with a name, has the type that `wanted` makes of its
+    /// hint. `crux` is the part of `ty` that matters.
+    fn demand_of(&mut self, operands: &[Atom], [ty, crux]: [Ty; 2], wanted: impl Fn(&Self, &Type) -> Option<Type>) {
         let Some(demands) = &self.demands else { return };
         let vars = operands.iter().filter_map(Atom::as_var);
-        let Some(wanted) = vars.clone().find_map(|var| wanted(self, &self.names[var].ty)) else { return };
+        let Some(wanted) = vars.clone().find_map(|var| wanted(self, &self.names[var].ty)) else {
+            return self.demands.iter_mut().for_each(|demands| demands.unhinted.push(crux));
+        };
         let suitable = vars.filter(|&var| self.schemes[var].is_some() && !demands.forbidden.contains(&var));
         if let Some(var) = suitable.min_by_key(|&var| (self.names[var].temporary, var)) {
             self.demand(Demand { place: Place::Binder(var), ty, wanted, insists: true });
@@ -93,13 +110,13 @@ impl Inference<'_> {
     pub(super) fn demand_for(&mut self, prim: Prim, operands: &[Atom], params: &[Ty]) {
         match prim {
             Prim::ArrayGet | Prim::ArrayUnsafeGet | Prim::ArraySet | Prim::ArrayUnsafeSet => {
-                self.demand_of(&operands[..1], params[0], |_, array| {
+                self.demand_of(&operands[..1], [params[0], params[2]], |_, array| {
                     let (head, parts) = split(array.args().first()?)?;
                     let element = assemble(head, parts.iter().map(|_| Type::Unknown));
                     Some(Type::apply(TypeId::ARRAY, vec![element]))
                 });
             }
-            _ if prim.is_comparison() => self.demand_of(operands, params[0], |inference, ty| {
+            _ if prim.is_comparison() => self.demand_of(operands, [params[0]; 2], |inference, ty| {
                 (ty.is_scalar() || inference.is_immediate(ty)).then(|| ty.clone())
             }),
             _ => {}
@@ -108,7 +125,9 @@ impl Inference<'_> {
 
     /// Storing a value that is no pointer needs no call of the collector.
     pub(super) fn demand_immediate(&mut self, value: &Atom, ty: Ty) {
-        self.demand_of(std::slice::from_ref(value), ty, |inference, ty| inference.is_immediate(ty).then(|| ty.clone()));
+        self.demand_of(std::slice::from_ref(value), [ty; 2], |inference, ty| {
+            inference.is_immediate(ty).then(|| ty.clone())
+        });
     }
 
     fn is_immediate(&self, ty: &Type) -> bool {

@@ -18,30 +18,34 @@ use crate::ir::{Names, Program, Type, Var};
 /// Code that was copied learns the types of its new place. A private function whose uses all
 /// agree on a type becomes monomorphic.
 pub fn refine(program: &mut Program) {
-    for (var, ty) in better_hints(program) {
-        program.names[var].ty = ty;
-    }
+    let hints = better_hints(Inference::run(program, &program.names, None));
+    adopt(hints, &mut program.names);
 }
 
 /// Refines `names`, a copy of the program's table, and finds the annotations that its text needs.
 pub fn annotate(program: &Program, names: &mut Names) -> Annotations {
-    for (var, ty) in better_hints(program) {
-        names[var].ty = ty;
-    }
     let mut inference = Inference::run(program, names, Some(Demands::default()));
-    inference.meet_demands(0, true);
-    inference.demands.unwrap_or_default().annotations
+    if inference.wants_better_hints() {
+        adopt(better_hints(Inference::run(program, names, None)), names);
+        return Inference::run(program, names, Some(Demands::default())).annotations();
+    }
+    let annotations = inference.annotations();
+    adopt(better_hints(inference), names);
+    annotations
 }
 
-fn better_hints(program: &Program) -> Vec<(Var, Type)> {
-    let Inference { mut store, schemes, families, .. } = Inference::run(program, &program.names, None);
+fn adopt(hints: Vec<(Var, Type)>, names: &mut Names) {
+    hints.into_iter().for_each(|(var, ty)| names[var].ty = ty);
+}
+
+fn better_hints(Inference { names, mut store, schemes, families, .. }: Inference) -> Vec<(Var, Type)> {
     // Users come after what they use, and must settle first.
     families.iter().rev().filter(|family| !family.exported).for_each(|family| settle(family, &mut store));
     let improve = |var: Var| {
-        let (scheme, hint) = (schemes[var]?, &program.names[var].ty);
+        let (scheme, hint) = (schemes[var]?, &names[var].ty);
         Some((var, store.improve(Some(hint).filter(|hint| !hint.is_ground())?, scheme.ty)?))
     };
-    program.names.vars().filter_map(improve).collect()
+    names.vars().filter_map(improve).collect()
 }
 
 /// Fixes each generic variable to what all its instances have in common.

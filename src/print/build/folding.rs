@@ -12,7 +12,7 @@
 use super::Builder;
 use crate::analysis::effects::Effect;
 use crate::collections::Map;
-use crate::ir::{Binding, Def, Op, Semantics, Term, Var};
+use crate::ir::{Atom, Behaviour, Binding, Const, Def, Op, Prim, Semantics, Term, Var};
 
 /// A temporary with an effect passes at most this many others, which keeps the time linear.
 const MOST_EFFECTS_PASSED: usize = 24;
@@ -55,21 +55,32 @@ impl Obstacles {
 impl Builder<'_> {
     /// For each binding of the term, whether it may be folded. Leaving one out is always safe.
     pub(super) fn foldable(&self, term: &Term) -> Vec<bool> {
-        let count = term.bindings.len();
-        let mut folds = vec![false; count];
-        if count == 0 {
-            return folds;
+        if !term.bindings.iter().flat_map(Binding::defs).any(|def| self.is_passing(def.var)) {
+            return vec![false; term.bindings.len()];
         }
+        // Most terms have no two effects that meet, and most files then need no analysis.
+        match self.plan(term, |_| Effect::ANYTHING) {
+            (folds, false) => folds,
+            _ => self.plan(term, |var| self.effects.of_binding(var)).0,
+        }
+    }
+
+    /// Also says whether an effect stood in the way of some temporary.
+    fn plan(&self, term: &Term, effect_of: impl Fn(Var) -> Effect) -> (Vec<bool>, bool) {
+        let count = term.bindings.len();
+        let (mut folds, mut is_hindered) = (vec![false; count], false);
         let mut sites = Map::default();
         let mut obstacles = vec![Obstacles::Nothing; count + 1];
         let mut later_effects: Vec<(usize, Effect)> = Vec::new();
         self.note_sites(&term.op, count, true, &mut sites);
         for (index, binding) in term.bindings.iter().enumerate().rev() {
-            let effect = self.effect_of(binding);
+            let active = binding.defs().iter().filter(|def| !self.is_inert(&def.value)).map(|def| effect_of(def.var));
+            let effect = active.reduce(|all, next| all.then(&next)).filter(|all| !all.commutes_with(&Effect::ANYTHING));
             if let Binding::Let(def) = binding {
                 if let Some(site) = sites.remove(&def.var).filter(|&site| self.suits(def, site)) {
                     let passed = passing(obstacles[site.consumer].clone(), &later_effects, site.consumer);
                     folds[index] = effect.as_ref().is_none_or(|effect| passed.admit(effect));
+                    is_hindered |= !folds[index];
                     if folds[index] {
                         obstacles[index] = passed;
                     }
@@ -80,16 +91,22 @@ impl Builder<'_> {
             }
             later_effects.extend(effect.map(|effect| (index, effect)));
         }
-        folds
+        (folds, is_hindered)
     }
 
-    /// None if its place in the order does not matter.
-    fn effect_of(&self, binding: &Binding) -> Option<Effect> {
-        if self.names.semantics == Semantics::Lazy {
-            return None;
+    /// Whether it is plain to see that its place in the order does not matter.
+    fn is_inert(&self, value: &Term) -> bool {
+        match value.as_op() {
+            _ if !self.is_eager() => true,
+            Some(Op::Atom(_) | Op::Lambda(_) | Op::Construct(..)) => true,
+            Some(Op::Field(id, index, _)) => !self.names[*id].fields[*index].mutable,
+            Some(Op::Prim(Prim::Div | Prim::Mod, operands)) => matches!(operands[1], Atom::Const(Const::Int(1..))),
+            Some(Op::Prim(prim, operands)) if prim.is_comparison() => {
+                operands.iter().any(|operand| self.names.type_of(operand).is_scalar())
+            }
+            Some(Op::Prim(prim, _)) => prim.behaviour() == Behaviour::PURE && *prim != Prim::StringUnsafeGet,
+            _ => false,
         }
-        let effects = binding.defs().iter().map(|def| self.effects.of_binding(def.var).clone());
-        effects.reduce(|all, next| all.then(&next)).filter(|effect| !effect.commutes_with(&Effect::ANYTHING))
     }
 
     fn note_sites(&self, op: &Op, consumer: usize, evaluated: bool, sites: &mut Map<Var, Site>) {

@@ -10,11 +10,12 @@ mod operations;
 mod records;
 mod rows;
 
+use std::cell::OnceCell;
 use std::mem::take;
 
 use super::prepare::name_after_value;
 use super::tree::{Annotation, Definition, Expr, Group, Pat, Piece, Statement};
-use crate::analysis::effects::Effects;
+use crate::analysis::effects::{Effect, Effects};
 use crate::analysis::types::Annotations;
 use crate::collections::{Map, Set};
 use crate::ir::{
@@ -22,10 +23,22 @@ use crate::ir::{
 };
 
 /// What the builder needs to know about the whole program.
-pub struct Survey {
+pub struct Survey<'p> {
     uses: VarTable<Use>,
-    effects: Effects,
+    effects: LazyEffects<'p>,
     annotations: Annotations,
+}
+
+/// The effect analysis, which runs when it is first asked.
+struct LazyEffects<'p> {
+    program: &'p Program,
+    effects: OnceCell<Effects>,
+}
+
+impl LazyEffects<'_> {
+    fn of_binding(&self, var: Var) -> Effect {
+        self.effects.get_or_init(|| Effects::of_program(self.program, false)).of_binding(var)
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -37,8 +50,8 @@ struct Use {
     tested: bool,
 }
 
-impl Survey {
-    pub fn of(program: &Program, annotations: Annotations) -> Survey {
+impl<'p> Survey<'p> {
+    pub fn of(program: &'p Program, annotations: Annotations) -> Survey<'p> {
         let mut uses = VarTable::<Use>::default();
         for def in program.bindings().flat_map(Binding::defs) {
             uses[def.var].defined = true;
@@ -51,7 +64,7 @@ impl Survey {
             }
         };
         program.items.iter().for_each(|item| item.for_each_term(|term| term.walk(&mut count)));
-        Survey { uses, effects: Effects::of_program(program, false), annotations }
+        Survey { uses, effects: LazyEffects { program, effects: OnceCell::new() }, annotations }
     }
 }
 
@@ -59,7 +72,7 @@ pub struct Builder<'a> {
     /// The printer's own copy, to which it may add.
     pub names: Names,
     uses: &'a VarTable<Use>,
-    effects: &'a Effects,
+    effects: &'a LazyEffects<'a>,
     annotations: &'a Annotations,
     /// The temporaries that wait for their one use.
     folded: Map<Var, Expr>,
@@ -72,7 +85,7 @@ pub struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(names: Names, survey: &'a Survey) -> Builder<'a> {
+    pub fn new(names: Names, survey: &'a Survey<'a>) -> Builder<'a> {
         Builder {
             names,
             uses: &survey.uses,
