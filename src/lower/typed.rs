@@ -51,6 +51,8 @@ pub struct Destructure {
     pub value: Expr,
     /// The match takes place at once, even in a lazy program.
     pub strict: bool,
+    /// OCaml reads it as a `match`, so a tuple on its right runs from left to right.
+    pub is_match: bool,
     /// What `Match_failure` reports.
     pub span: Span,
 }

@@ -39,6 +39,22 @@ fn polytype(binding: &ast::Binding) -> Option<&ast::Type> {
     binding.annotation.as_ref().filter(|ty| matches!(ty.kind, TypeKind::Poly(..) | TypeKind::LocallyAbstract(..)))
 }
 
+fn has_constructor(pattern: &ast::Pattern) -> bool {
+    match &pattern.kind {
+        PatternKind::Construct(..) | PatternKind::List(_) => true,
+        PatternKind::Tuple(parts) | PatternKind::Array(parts) | PatternKind::Or(parts) => {
+            parts.iter().any(has_constructor)
+        }
+        PatternKind::Record(fields) => fields.iter().any(|(_, field)| has_constructor(field)),
+        PatternKind::Alias(inner, _)
+        | PatternKind::Constraint(inner, _)
+        | PatternKind::Lazy(inner)
+        | PatternKind::Open(_, inner)
+        | PatternKind::Variant(_, Some(inner)) => has_constructor(inner),
+        _ => false,
+    }
+}
+
 /// Whether it is `let x = e`, where the text of `e` can stand alone.
 fn is_plain(binding: &ast::Binding) -> bool {
     matches!(binding.pattern.kind, PatternKind::Var(_))
@@ -97,7 +113,13 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn group(&mut self, syntax: &'a ast::Let, span: Span, is_local: bool) -> Group<'a> {
+        let is_sole = is_local && !syntax.recursive && syntax.bindings.len() == 1;
+        let is_match =
+            is_sole && syntax.bindings[0].annotation.is_none() && has_constructor(&syntax.bindings[0].pattern);
         let (lefts, values): (Vec<Left>, Vec<Expr>) = self.deeper(|this| {
+            if is_match {
+                return this.as_match(&syntax.bindings[0]);
+            }
             let lefts: Vec<Left> = syntax.bindings.iter().map(|binding| this.left(binding, syntax.recursive)).collect();
             let values = this.locally(|this| {
                 lefts.iter().filter(|_| syntax.recursive).for_each(|left| this.bind_all(&left.binders));
@@ -132,8 +154,11 @@ impl<'a> Checker<'a> {
                     ));
                 }
                 None => {
-                    let place = if is_local && syntax.bindings.len() == 1 { span } else { binding.pattern.span };
+                    let place = if is_sole { span } else { binding.pattern.span };
                     self.bind_pattern((pattern, &binders), value, (syntax.strict, place), &mut group.statements);
+                    if let Some(Statement::Destructure(last)) = group.statements.last_mut() {
+                        last.is_match = is_match;
+                    }
                 }
             }
             group.binders.push(binders);
@@ -144,6 +169,13 @@ impl<'a> Checker<'a> {
         }
         group.statements.extend(syntax.recursive.then_some(Statement::Rec(recursive)));
         group
+    }
+
+    /// OCaml reads a local `let` of a constructor as a `match`, in which the value is checked first.
+    fn as_match(&mut self, syntax: &'a ast::Binding) -> (Vec<Left<'a>>, Vec<Expr>) {
+        let (value, mut binders) = (self.infer(&syntax.value), Binders::default());
+        let pattern = self.pattern(&syntax.pattern, value.ty, &mut binders);
+        (vec![Left { syntax, pattern, binders }], vec![value])
     }
 
     fn left(&mut self, syntax: &'a ast::Binding, is_recursive: bool) -> Left<'a> {

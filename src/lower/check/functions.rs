@@ -157,7 +157,7 @@ impl<'a> Checker<'a> {
         }
         self.definition.doubts.has_partial_binding |= binders.is_opaque || !pattern.is_irrefutable(&self.names);
         let (vars, span) = (binders.all_vars(), self.at(span));
-        Statement::Destructure(Box::new(Destructure { pattern, vars, value, strict: false, span }))
+        Statement::Destructure(Box::new(Destructure { pattern, vars, value, strict: false, is_match: false, span }))
     }
 
     /// `let* p = a and* q = b in body` is `( let* ) (( and* ) a b) (fun (p, q) -> body)`, with `a` before `b`.

@@ -24,10 +24,17 @@ impl Translator<'_> {
         while let Some(statement) = statements.next() {
             match statement {
                 Statement::Destructure(binding) if binding.strict || !self.is_lazy() => {
-                    let Destructure { pattern, vars, value, span, .. } = *binding;
+                    let Destructure { pattern, vars, value, span, is_match, .. } = *binding;
+                    let order = if is_match { Order::LeftToRight } else { Order::RightToLeft };
                     let mut inner = Vec::new();
                     let body = self.block(statements, last, &mut inner).after(inner);
-                    return self.unpack(value, &pattern, Target { vars, guard: None, body }, span);
+                    return self.matching(
+                        value,
+                        order,
+                        &[[Some(&pattern), None]],
+                        vec![Target { vars, guard: None, body }],
+                        span,
+                    );
                 }
                 _ => self.statement(statement, out),
             }
@@ -73,11 +80,11 @@ impl Translator<'_> {
         Def { var, value }
     }
 
-    fn unpack(&mut self, value: Expr, pattern: &Pattern, target: Target, span: Span) -> Term {
-        self.matching(value, Order::RightToLeft, &[[Some(pattern), None]], vec![target], span)
-    }
-
-    fn project(&mut self, Destructure { mut pattern, vars, value, strict, span }: Destructure, out: &mut Vec<Binding>) {
+    fn project(
+        &mut self,
+        Destructure { mut pattern, vars, value, strict, span, .. }: Destructure,
+        out: &mut Vec<Binding>,
+    ) {
         let (mode, ty) = (if strict { Mode::Strict } else { Mode::Lazy }, value.ty);
         let whole = match vars[..] {
             [] | [_] => {
@@ -111,7 +118,7 @@ impl Translator<'_> {
         let mut bindings = Vec::new();
         let (ty, mode) = (value.ty, Mode::Lazy);
         let value = Expr::atom(self.operand(value, mode, &mut bindings), ty, span);
-        let term = self.unpack(value, pattern, target, span);
+        let term = self.matching(value, Order::RightToLeft, &[[Some(pattern), None]], vec![target], span);
         Renaming::default().copy(&term, &mut self.names).after(bindings)
     }
 }

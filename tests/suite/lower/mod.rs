@@ -151,3 +151,10 @@ fn a_carried_statement_keeps_its_effects() {
         let f () = o#say; let _unused = (o#say; fun x -> x) in List.(o#say; ())\nlet () = f ()";
     assert_eq!(assert_survives(source), "aaaa");
 }
+
+#[test]
+fn a_local_let_of_a_constructor_is_a_match() {
+    let source = "type a = A of int\ntype b = A of string\nlet get (x : a) = let A n = x in n\n\
+        let t n = print_int n; n\nlet () = let Some a, b = Some (t 1), t 2 in print_int (a + b + get (A 4))";
+    assert_survives_and_runs(source);
+}
