@@ -54,7 +54,7 @@ impl Bits {
     }
 
     pub fn union(&self, other: &Bits) -> Bits {
-        self.merge(other, |left, right| left || right)
+        if other.is_empty() { self.clone() } else { self.merge(other, |left, right| left || right) }
     }
 
     pub fn union_of<B: Borrow<Bits>>(sets: impl IntoIterator<Item = B>) -> Bits {
@@ -66,36 +66,43 @@ impl Bits {
     }
 
     pub fn intersection(&self, other: &Bits) -> Bits {
-        self.merge(other, |left, right| left && right)
+        if *other.flips == [0, u32::MAX] { self.clone() } else { self.merge(other, |left, right| left && right) }
     }
 
     pub fn without(&self, other: &Bits) -> Bits {
-        self.merge(other, |left, right| left && !right)
+        if other.is_empty() { self.clone() } else { self.merge(other, |left, right| left && !right) }
     }
 
     pub fn complement(&self) -> Bits {
         Bits::all().without(self)
     }
 
+    /// Walks along both lists of flips. An operand that is the result already is shared, not copied.
     fn merge(&self, other: &Bits, member: impl Fn(bool, bool) -> bool) -> Bits {
-        if other.is_empty() && member(true, false) {
-            return self.clone();
-        }
         let (left, right) = (&*self.flips, &*other.flips);
-        let (mut in_left, mut in_right) = (0, 0);
-        let mut flips = Vec::with_capacity(left.len() + right.len());
-        while let Some(&position) = [left.get(in_left), right.get(in_right)].into_iter().flatten().min() {
-            in_left += usize::from(left.get(in_left) == Some(&position));
-            in_right += usize::from(right.get(in_right) == Some(&position));
-            if member(in_left % 2 == 1, in_right % 2 == 1) != (flips.len() % 2 == 1) {
-                flips.push(position);
+        let (mut on_stack, mut on_heap) = ([0; 32], Vec::new());
+        let flips = if left.len() + right.len() < on_stack.len() {
+            &mut on_stack[..]
+        } else {
+            on_heap.resize(left.len() + right.len() + 1, 0);
+            &mut on_heap[..]
+        };
+        let (mut in_left, mut in_right, mut count) = (0, 0, 0);
+        while in_left < left.len() && in_right < right.len() {
+            let (from_left, from_right) = (left[in_left], right[in_right]);
+            in_left += usize::from(from_left <= from_right);
+            in_right += usize::from(from_right <= from_left);
+            flips[count] = from_left.min(from_right);
+            count += usize::from(member(in_left % 2 == 1, in_right % 2 == 1) != (count % 2 == 1));
+        }
+        for (rest, is_kept) in [(&left[in_left..], member(true, false)), (&right[in_right..], member(false, true))] {
+            if is_kept {
+                flips[count..count + rest.len()].copy_from_slice(rest);
+                count += rest.len();
             }
         }
-        [self, other]
-            .into_iter()
-            .find(|set| *set.flips == flips)
-            .cloned()
-            .unwrap_or_else(|| Bits { flips: flips.into() })
+        let same = [self, other].into_iter().find(|set| *set.flips == flips[..count]);
+        same.cloned().unwrap_or_else(|| Bits { flips: flips[..count].into() })
     }
 }
 

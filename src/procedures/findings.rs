@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
+use std::rc::Rc;
 
 use serde::Serialize;
 
@@ -30,13 +31,35 @@ pub enum Content {
 #[derive(Default)]
 pub struct Annotated {
     /// By point; None where no run gets.
-    pub facts: Vec<Option<Vec<String>>>,
+    pub facts: Vec<Option<List>>,
     pub summary: Option<String>,
     pub contexts: Vec<String>,
 }
 
-pub fn braces(facts: Option<&[String]>) -> String {
-    facts.map_or("unreachable".into(), |facts| format!("{{{}}}", facts.join(", ")))
+/// Facts in one string, since a large program has millions of them. No fact holds a space.
+#[derive(Clone)]
+pub struct List(Rc<str>);
+
+impl List {
+    pub fn sorted(mut facts: Vec<String>) -> List {
+        facts.sort_unstable();
+        List::in_order(facts.iter().map(String::as_str).collect())
+    }
+
+    pub fn in_order(mut facts: Vec<&str>) -> List {
+        facts.dedup();
+        List(facts.join(" ").into())
+    }
+}
+
+impl Serialize for List {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.split_ascii_whitespace())
+    }
+}
+
+pub fn braces(facts: Option<&List>) -> String {
+    facts.map_or("unreachable".into(), |facts| format!("{{{}}}", facts.0.replace(' ', ", ")))
 }
 
 #[derive(Serialize)]
@@ -45,7 +68,7 @@ struct PointRecord<'a> {
     line: u32,
     #[serde(skip_serializing_if = "Option::is_none")]
     label: Option<&'a str>,
-    facts: Option<&'a [String]>,
+    facts: Option<&'a List>,
 }
 
 #[derive(Serialize)]
@@ -110,7 +133,7 @@ impl Findings {
                 beside
                     .entry(self.line(self.program[id][point].span))
                     .or_default()
-                    .push(braces(annotated.facts[point].as_deref()));
+                    .push(braces(annotated.facts[point].as_ref()));
             }
         }
         let source = readable(self.source.bytes());
@@ -140,7 +163,7 @@ impl Findings {
                     proc: self.name(id),
                     line: self.line(self.program[id][point].span),
                     label: self.program[id][point].label.as_deref(),
-                    facts: annotated[id].facts[point].as_deref(),
+                    facts: annotated[id].facts[point].as_ref(),
                 });
                 let procedures = annotated.iter().enumerate().map(|(id, Annotated { summary, contexts, .. })| {
                     ProcedureRecord { name: self.name(id), summary: summary.as_deref(), contexts }
@@ -148,8 +171,11 @@ impl Findings {
                 fields.extend([("points", json_lines(points)), ("procedures", json_lines(procedures))]);
             }
         }
-        let fields: Vec<String> = fields.into_iter().map(|(key, value)| format!("  \"{key}\": {value}")).collect();
-        format!("{{\n{}\n}}\n", fields.join(",\n"))
+        let mut json = String::new();
+        for (index, (key, value)) in fields.into_iter().enumerate() {
+            _ = write!(json, "{}\n  \"{key}\": {value}", if index == 0 { "{" } else { "," });
+        }
+        json + "\n}\n"
     }
 
     /// The supergraph, in which dashed edges enter and leave callees; or the call graph.
@@ -196,7 +222,7 @@ impl Findings {
                 }
                 action => (self.program.spelling(id).action(action), ["", ""]),
             };
-            let facts = braces(self.annotated()[id].facts[point].as_deref());
+            let facts = braces(self.annotated()[id].facts[point].as_ref());
             _ = writeln!(nodes, "{indent}p{id}_{point} [label=\"{facts}\\n{statement}\"];");
             node.next
                 .iter()
@@ -213,6 +239,9 @@ fn to_json(value: &impl Serialize) -> String {
 
 /// An array with one element on each line.
 fn json_lines(elements: impl Iterator<Item = impl Serialize>) -> String {
-    let lines: Vec<String> = elements.map(|element| format!("\n    {}", to_json(&element))).collect();
-    format!("[{}\n  ]", lines.join(","))
+    let mut json = String::from("[");
+    for (index, element) in elements.enumerate() {
+        json.extend([if index == 0 { "\n    " } else { ",\n    " }, &to_json(&element)]);
+    }
+    json + "\n  ]"
 }

@@ -53,7 +53,9 @@ fn labels(procedure: &Procedure, outline: &Outline) -> Vec<bool> {
     let mut is_label: Vec<bool> = procedure.points().map(|point| outline.ways_in(point) > 1).collect();
     for (id, repeated) in outline.loops.iter().enumerate() {
         let mut tests = std::iter::once(repeated.head).chain(outline.latches(repeated.head).map(|(latch, _)| latch));
-        if let Some(exit) = tests.find_map(|test| outline.exit_from(procedure, test, id)) {
+        let exit = tests.find_map(|test| Some((test, outline.exit_from(procedure, test, id)?)));
+        // A way out that goes back, to the head of an outer loop, leads to code that has its place already.
+        if let Some((_, exit)) = exit.filter(|&(test, exit)| !outline.retreats(test, exit)) {
             is_label[exit] = true;
         }
     }

@@ -1,7 +1,7 @@
 //! Which loads and stores may touch the same cell, by the points-to facts and by their indices.
 //!
-//! A place stands for some cells of `M` or of the blocks from one `new`: each of the first few
-//! has a place of its own, and the rest share one.
+//! A place stands for some cells of `M` or of the blocks from one `new`: those whose indices
+//! leave the same remainder.
 
 use super::points_to::{PointsTo, Shapes};
 use crate::fixpoint::Bits;
@@ -37,7 +37,7 @@ impl Aliases {
     pub fn places(&self, site: Site, cell: &Cell) -> Bits {
         let within = match cell.index {
             Expr::Int(index) => {
-                let place = index.clamp(0, i64::from(PLACES_PER_BLOCK) - 1) as u32;
+                let place = index.rem_euclid(PLACES_PER_BLOCK.into()) as u32;
                 place..place + 1
             }
             _ => 0..PLACES_PER_BLOCK,

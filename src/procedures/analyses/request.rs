@@ -9,8 +9,8 @@ use super::numeric::{Number, Numeric};
 use super::points_to::{PointsTo, Shapes, allocations};
 use super::reaching::Reaching;
 use crate::fixpoint::Bits;
-use crate::procedures::expr::Var;
-use crate::procedures::findings::{Annotated, Content, braces};
+use crate::procedures::expr::{Var, all_globals, all_locals};
+use crate::procedures::findings::{Annotated, Content, List, braces};
 use crate::procedures::framework::{
     Direction, Distributive, Effect, Effort, Facts, Key, Options, Site, SolvedContext, Supergraph, solve, solve_sets,
 };
@@ -24,7 +24,7 @@ pub struct Request<'a> {
 }
 
 /// Puts a fact of one procedure into words.
-type Spell<'a, F> = &'a dyn Fn(ProcId, &F) -> Vec<String>;
+type Spell<'a, F> = &'a dyn Fn(ProcId, &F) -> List;
 
 impl Request<'_> {
     pub fn variables(&self, analysis: &Liveness) -> Content {
@@ -64,7 +64,7 @@ impl Request<'_> {
         let facts = solve(self.graph, &Numeric::<N>::new(self.graph), self.options.context, self.options.solver);
         let spell = |id, known: &Environment<N>| {
             let fact = |var| Some(format!("{}={}", self.name(id, var), known.get(var).describe()?));
-            variables(self.graph.program, id).filter_map(fact).collect()
+            List::sorted(variables(self.graph.program, id).filter_map(fact).collect())
         };
         Content::Facts(self.annotate(&facts, &spell), facts.effort)
     }
@@ -82,7 +82,7 @@ impl Request<'_> {
         let (program, constraints, made) = (self.graph.program, Constraints::of(self.graph), allocations(self.graph));
         let targets = solve(&constraints);
         let annotated = program.ids().map(|id| {
-            let arrows = sorted(self.arrows(id, &constraints.seen_from(program, id, &targets), &made));
+            let arrows = self.arrows(id, &constraints.seen_from(program, id, &targets), &made);
             let is_reached = |point| self.graph.calls.is_used[id] && self.graph.outlines[id].position(point).is_some();
             let facts = program[id].points().map(|point| is_reached(point).then(|| arrows.clone())).collect();
             Annotated { facts, ..Annotated::default() }
@@ -98,7 +98,7 @@ impl Request<'_> {
         self.source.line_column(span.start).0
     }
 
-    fn arrows(&self, id: ProcId, shapes: &Shapes, made: &[Site]) -> Vec<String> {
+    fn arrows(&self, id: ProcId, shapes: &Shapes, made: &[Site]) -> List {
         let block = |allocation: usize| format!("new@{}", self.line(self.graph.node(made[allocation]).span));
         let from_vars = variables(self.graph.program, id).map(|var| (self.name(id, var).into(), shapes.vars.get(var)));
         let holders = (0..made.len()).filter(|&allocation| !shapes.cells.get(allocation).is_empty());
@@ -106,17 +106,21 @@ impl Request<'_> {
         let arrows = from_vars.chain(from_cells).flat_map(|(from, targets): (String, &Bits)| {
             targets.iter().map(move |target| format!("{from}->{}", block(target as usize)))
         });
-        arrows.collect()
+        List::sorted(arrows.collect())
     }
 
     fn sets(&self, analysis: &dyn Distributive, member: &dyn Fn(ProcId, u32) -> String) -> Content {
         let solved = solve_sets(self.graph, analysis, self.options);
-        let spell = |id, set: &Bits| set.iter().map(|number| member(id, number)).collect();
+        let lexicon =
+            |id, scope: Bits| Lexicon::new(&analysis.members(id).intersection(&scope), |number| member(id, number));
+        let globals = lexicon(self.graph.program.main, all_globals());
+        let locals: Vec<Lexicon> = self.graph.program.ids().map(|id| lexicon(id, all_locals())).collect();
+        let spell = |id: ProcId, set: &Bits| List::in_order(locals[id].words(set).chain(globals.words(set)).collect());
         let mut annotated = self.annotate(&solved.facts, &spell);
         for (id, procedure) in annotated.iter_mut().enumerate() {
             if let Some(summary) = solved.summary(id, &analysis.members(id)) {
                 (procedure.summary, procedure.contexts) =
-                    (Some(describe_summary(&summary, &|number| member(id, number))), Vec::new());
+                    (Some(describe_summary(&summary, &|set| spell(id, set), &|number| member(id, number))), Vec::new());
             }
         }
         Content::Facts(annotated, solved.facts.effort)
@@ -125,7 +129,7 @@ impl Request<'_> {
     fn annotate<F>(&self, facts: &Facts<F>, spell: Spell<F>) -> Vec<Annotated> {
         let program = self.graph.program;
         let annotated = program.ids().map(|id| {
-            let spelled = |point| facts.at(Site { id, point }).map(|fact| sorted(spell(id, fact)));
+            let spelled = |point| facts.at(Site { id, point }).map(|fact| spell(id, fact));
             Annotated { facts: program[id].points().map(spelled).collect(), ..Annotated::default() }
         });
         let mut annotated: Vec<Annotated> = annotated.collect();
@@ -145,21 +149,41 @@ impl Request<'_> {
             Key::Merged(None) => "(further calls, merged) ".into(),
         };
         let [entry, exit] = [&context.at_entry, &context.at_exit]
-            .map(|fact| braces(fact.as_ref().map(|fact| sorted(spell(context.id, fact))).as_deref()));
+            .map(|fact| braces(fact.as_ref().map(|fact| spell(context.id, fact)).as_ref()));
         format!("{which}entry {entry}, exit {exit}")
     }
 }
 
-fn describe_summary(summary: &Effect, member: &dyn Fn(u32) -> String) -> String {
-    let list = |set: &Bits| braces(Some(&sorted(set.iter().map(member).collect())));
+fn describe_summary(summary: &Effect, spell: &dyn Fn(&Bits) -> List, member: &dyn Fn(u32) -> String) -> String {
+    let list = |set: &Bits| braces(Some(&spell(set)));
     let flows = summary.flows.chunk_by(|one, other| one.0 == other.0).map(|flows| {
         format!(", {} from {}", member(flows[0].0), list(&flows.iter().map(|&(_, source)| source).collect()))
     });
     format!("gen {}, kill {}{}", list(&summary.generate), list(&summary.kill), flows.collect::<String>())
 }
 
-fn sorted(mut facts: Vec<String>) -> Vec<String> {
-    facts.sort_unstable();
-    facts.dedup();
-    facts
+/// The words for a range of members, spelled and sorted once for all the sets that hold them.
+struct Lexicon {
+    members: Bits,
+    sorted: Vec<String>,
+    /// The place of each member's word, from the first member on.
+    places: Vec<usize>,
+}
+
+impl Lexicon {
+    fn new(members: &Bits, word: impl Fn(u32) -> String) -> Lexicon {
+        let mut words: Vec<(String, usize)> = members.iter().map(word).zip(0..).collect();
+        words.sort_unstable();
+        let mut places = vec![0; words.len()];
+        words.iter().enumerate().for_each(|(place, &(_, member))| places[member] = place);
+        Lexicon { members: members.clone(), sorted: words.into_iter().map(|(word, _)| word).collect(), places }
+    }
+
+    fn words(&self, set: &Bits) -> impl Iterator<Item = &str> {
+        let first = self.members.iter().next().unwrap_or(0);
+        let mut places: Vec<usize> =
+            set.intersection(&self.members).iter().map(|member| self.places[(member - first) as usize]).collect();
+        places.sort_unstable();
+        places.into_iter().map(|place| self.sorted[place].as_str())
+    }
 }

@@ -14,7 +14,7 @@ use crate::procedures::graph::ProcId;
 const MAX_SHARE: usize = 48;
 
 /// Shares shrink so that all of them together come to about this many unknowns.
-const SHARED_UNKNOWNS: usize = 100_000;
+const SHARED_UNKNOWNS: usize = 40_000;
 
 /// The same for recursive calls, which tend to use up whatever they get.
 const SHARED_RECURSIVE_UNKNOWNS: usize = 5_000;
@@ -36,7 +36,8 @@ pub struct Contexts<F> {
     method: Context,
     /// Each context, with the number of its first unknown.
     table: OrderedMap<(ProcId, Key<F>), usize>,
-    unknowns: usize,
+    /// The context of each unknown.
+    owners: Vec<u32>,
     budget: usize,
     /// How many more contexts each call site may make, if there is a limit.
     shares: Map<Site, usize>,
@@ -47,7 +48,7 @@ impl<F: Clone + Eq + Hash> Contexts<F> {
         Contexts {
             method,
             table: OrderedMap::default(),
-            unknowns: 0,
+            owners: Vec::new(),
             budget: BUDGET.0 + BUDGET.1 * graph.program.size(),
             shares: if method == Context::Value && !is_finite { shares(graph) } else { Map::default() },
         }
@@ -74,7 +75,7 @@ impl<F: Clone + Eq + Hash> Contexts<F> {
             self.budget = self.budget.saturating_sub(sites.len());
         }
         match self.shares.get_mut(&site) {
-            _ if self.unknowns > self.budget => return Key::Merged(None),
+            _ if self.owners.len() > self.budget => return Key::Merged(None),
             Some(0) => return Key::Merged(Some(site)),
             Some(share) => *share -= 1,
             None => {}
@@ -86,9 +87,9 @@ impl<F: Clone + Eq + Hash> Contexts<F> {
     pub fn intern(&mut self, id: ProcId, key: Key<F>, size: usize) -> (usize, bool) {
         let (count, entry) = (self.table.len(), self.table.entry((id, key)));
         let context = entry.index();
-        entry.or_insert(self.unknowns);
+        entry.or_insert(self.owners.len());
         if context == count {
-            self.unknowns += size;
+            self.owners.extend(std::iter::repeat_n(context as u32, size));
         }
         (context, context == count)
     }
@@ -107,7 +108,7 @@ impl<F: Clone + Eq + Hash> Contexts<F> {
     }
 
     pub fn owner_of(&self, unknown: usize) -> usize {
-        self.table.partition_point(|_, &first| first <= unknown) - 1
+        self.owners[unknown] as usize
     }
 }
 

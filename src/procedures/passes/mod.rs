@@ -23,6 +23,9 @@ use super::graph::{Node, Procedures};
 use super::spelling::Spelling;
 use crate::record::{Recorder, Rule};
 
+/// The rounds of a pass go over about this many statements in all, or twice over the program.
+const ROUND_BUDGET: usize = 20_000;
+
 pub struct Pass {
     pub name: &'static str,
     pub summary: &'static str,
@@ -127,9 +130,10 @@ impl Optimizer<'_> {
         changed
     }
 
-    /// Runs `round` until it changes nothing, but at most `most` times.
+    /// Runs `round` until it changes nothing, but at most `most` times, and fewer on a large program.
     fn repeat(&mut self, most: usize, mut round: impl FnMut(&mut Self) -> bool) {
-        (0..most).all(|_| round(self));
+        let rounds = (ROUND_BUDGET / (self.program.size() + 1)).clamp(2, most);
+        (0..rounds).all(|_| round(self));
     }
 
     fn node(&mut self, site: Site) -> &mut Node {

@@ -9,7 +9,7 @@
 //! an operand. Never more work, because it passes a merge only if every path brings it along.
 
 use super::Optimizer;
-use super::invert::{INVERT, invert_loops};
+use super::invert::{INVERT, Opening, invert_loops};
 use crate::collections::OrderedMap;
 use crate::fixpoint::Bits;
 use crate::procedures::analyses::live::Liveness;
@@ -30,7 +30,9 @@ const MAX_ROUNDS: usize = 12;
 pub fn run(optimizer: &mut Optimizer) {
     optimizer.rewrite(|optimizer, graph| {
         let live = solve_sets(graph, &Liveness::plain(graph), optimizer.options).facts;
-        invert_loops(optimizer, graph, |id, repeated, exit| assigns_for_afterwards(graph, &live, id, repeated, exit));
+        invert_loops(optimizer, graph, |id, repeated, opening| {
+            assigns_for_afterwards(graph, &live, id, repeated, opening)
+        });
     });
     optimizer.repeat(MAX_ROUNDS, |optimizer| optimizer.rewrite(delay_everywhere));
 }
@@ -41,11 +43,16 @@ fn movable(action: &Action) -> Option<(Var, &Expr)> {
 }
 
 /// Whether the loop assigns a variable that is needed after it, but not by its next round.
-fn assigns_for_afterwards(graph: &Supergraph, live: &Facts<Bits>, id: ProcId, repeated: &Loop, exit: Point) -> bool {
+fn assigns_for_afterwards(
+    graph: &Supergraph,
+    live: &Facts<Bits>,
+    id: ProcId,
+    repeated: &Loop,
+    opening: &Opening,
+) -> bool {
     let is_live = |point, var: Var| live.at(Site { id, point }).is_some_and(|live| live.contains(var.0));
-    let procedure = &graph.program[id];
-    let mut assigned = repeated.body.iter().filter_map(|&point| movable(&procedure[point].action));
-    assigned.any(|(var, _)| procedure[repeated.head].next.iter().all(|&next| is_live(next, var) == (next == exit)))
+    let mut assigned = repeated.body.iter().filter_map(|&point| movable(&graph.program[id][point].action));
+    assigned.any(|(var, _)| is_live(opening.exit, var) && !is_live(opening.inside, var))
 }
 
 fn delay_everywhere(optimizer: &mut Optimizer, graph: &Supergraph) {

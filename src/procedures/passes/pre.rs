@@ -31,12 +31,15 @@ pub const RULES: &[Rule] = &[INVERT, HOIST, REUSE];
 const MAX_ROUNDS: usize = 6;
 
 pub fn run(optimizer: &mut Optimizer) {
+    let mut is_first = true;
     optimizer.repeat(MAX_ROUNDS, |optimizer| {
         let inverted = optimizer.rewrite(|optimizer, graph| {
             invert_loops(optimizer, graph, |id, repeated, _| invariants(graph, id, repeated).next().is_some());
         });
-        optimizer.rewrite_untidily(insert_computations);
-        let reused = optimizer.rewrite_untidily(|optimizer, graph| reuse(optimizer, graph, |_| true));
+        let inserted = optimizer.rewrite_untidily(insert_computations);
+        // What is fully redundant needs no insertion, and goes in the first round.
+        let is_worthwhile = std::mem::take(&mut is_first) || inserted;
+        let reused = is_worthwhile && optimizer.rewrite_untidily(|optimizer, graph| reuse(optimizer, graph, |_| true));
         optimizer.program.tidy();
         if reused {
             copies::run(optimizer);

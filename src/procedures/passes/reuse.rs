@@ -120,17 +120,26 @@ impl Plan<'_> {
     /// A value that must pass from one call to another needs a global.
     fn make_temporaries(&self, optimizer: &mut Optimizer) -> Map<Scoped, Var> {
         let mut homes = std::collections::BTreeMap::<Scoped, Option<ProcId>>::new();
+        let mut namesakes = Map::default();
         for site in self.graph.sites() {
             for member in self.reads[&site].union(&self.saves[&site]).iter().map(|number| scoped(site.id, number)) {
+                if let Action::Assign(var, value) = self.graph.action(site)
+                    && self.expressions.number(site.id, value) == Some(member.1)
+                {
+                    namesakes.entry(member).or_insert(self.graph.program.spelling(site.id).var(*var));
+                }
                 let here = (member.0.is_some() || !self.graph.calls.is_recursive(site.id)).then_some(site.id);
                 homes.entry(member).and_modify(|home| *home = home.filter(|_| *home == here)).or_insert(here);
             }
         }
-        let mut make = |home: Option<ProcId>| match home {
-            Some(id) => optimizer.program[id].fresh_local("Kept"),
-            None => optimizer.program.fresh_global("kept"),
-        };
-        homes.into_iter().map(|(member, home)| (member, make(home))).collect()
+        let temporaries = homes.into_iter().map(|(member, home)| {
+            let namesake = namesakes.get(&member).map_or(String::new(), |name| format!("_{name}"));
+            match home {
+                Some(id) => (member, optimizer.program[id].fresh_local(format!("Kept{namesake}"))),
+                None => (member, optimizer.program.fresh_global(&format!("kept{namesake}"))),
+            }
+        });
+        temporaries.collect()
     }
 }
 

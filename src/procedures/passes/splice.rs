@@ -7,7 +7,7 @@ use crate::procedures::graph::{Action, Call, EXIT, Node, Passing, Point, Procedu
 use crate::procedures::outline::Outline;
 
 /// How many statements one pass may copy: so many, and so many more for each that the program has.
-const BUDGET: (usize, usize) = (2_000, 3);
+const BUDGET: (usize, usize) = (600, 2);
 
 /// A body of this size costs little to copy anywhere.
 pub const SMALL: usize = 80;
@@ -28,7 +28,8 @@ impl Budget {
         if size > largest {
             return Err(format!("it has {size} statements, and the limit here is {largest}"));
         }
-        self.0 = self.0.checked_sub(size).ok_or("the program has grown as much as one pass allows")?;
+        self.0 =
+            self.0.checked_sub(size + callee.params.len()).ok_or("the program has grown as much as one pass allows")?;
         Ok(())
     }
 }

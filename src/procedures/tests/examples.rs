@@ -98,7 +98,7 @@ fn value_contexts_end_on_endless_chains_of_values() {
     let text = "
         up(N, Step) { rising: if (N != stop) up(N + Step, Step); }
         factorial(N, res R) { R <- 1; if (N > 1) { factorial(N - 1, R); R <- R * N; } }
-        main() { stop <- read(); up(0, 3); factorial(10, F); done: ; }";
+        main() { stop <- read(); factorial(10, F); done: up(0, 3); }";
     expect(text, "constants", &[Value], |_| true, &[("rising", "Step=3"), ("done", "F=3628800")]);
     expect(
         text,

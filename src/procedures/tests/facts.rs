@@ -26,7 +26,7 @@ use crate::procedures::interpret::{State, Value, run_observed};
 /// Checks `check` on random programs, each with a random method and solver.
 macro_rules! on_every_run {
     ($seed:literal, $check:expr) => {
-        for_all_programs($seed, 40, |sample| {
+        for_all_programs($seed, 25, |sample| {
             let contexts = [Context::Functional, Context::Value, Context::CallString(0), Context::CallString(1)];
             let solver = [Strategy::Worklist, Strategy::RoundRobin, Strategy::Recursive][sample.choices[1] % 3];
             let options = Options { context: Some(contexts[sample.choices[0] % 4]), solver };

@@ -40,14 +40,11 @@ impl fmt::Debug for Sample {
 
 impl Arbitrary for Sample {
     fn arbitrary(random: &mut Gen) -> Sample {
-        let mut writer =
-            Writer { random, lines: Vec::new(), headings: Vec::new(), exprs: Vec::new(), labels: Vec::new() };
+        let mut writer = Writer::new(random);
         writer.headings = (0..writer.below(3)).map(|_| writer.pick(&HEADINGS)).collect();
         (0..writer.headings.len()).for_each(|index| writer.procedure(Some(index)));
         writer.procedure(None);
-        let input = (0..12).map(|_| format!("{} ", writer.below(12) as i64 - 3)).collect();
-        let choices = std::array::from_fn(|_| writer.below(1_000));
-        Sample { lines: writer.lines, input, choices }
+        writer.finish()
     }
 
     /// Leaves out runs of lines, as long as a program remains.
@@ -68,6 +65,39 @@ impl Arbitrary for Sample {
     }
 }
 
+/// A small procedure in which any statement may jump to any other, for the shapes of flow graphs.
+#[derive(Clone, Debug)]
+pub struct Maze(pub Sample);
+
+impl Arbitrary for Maze {
+    fn arbitrary(random: &mut Gen) -> Maze {
+        let mut writer = Writer::new(random);
+        let size = 2 + writer.below(10);
+        writer.line("main() { A <- read(); B <- read(); a <- read();");
+        for label in 0..size {
+            let statement = writer.pick(&[
+                "if (A % 3 == 0) goto TARGET;",
+                "if (A % 2) goto TARGET;",
+                "if (B < A % 7) goto TARGET;",
+                "if (A % 5 > 1) goto TARGET; else goto OTHER;",
+                "{ A <- (A * 7 + 3) % 101; if (A > 60) goto TARGET; }",
+                "while (A % 4 > 1) A <- A + 1;",
+                "A <- (A * 5 + 1) % 97;",
+                "{ B <- A % 6; C <- a * B; }",
+                "print(A + B + C + a * 3);",
+            ]);
+            let [target, other] = [(); 2].map(|()| format!("s{}", writer.below(size + 1)));
+            writer.line(&format!("s{label}: {}", statement.replace("TARGET", &target).replace("OTHER", &other)));
+        }
+        writer.line(&format!("s{size}: print(A + $a); }}"));
+        Maze(writer.finish())
+    }
+
+    fn shrink(&self) -> Box<dyn Iterator<Item = Maze>> {
+        Box::new(self.0.shrink().map(Maze))
+    }
+}
+
 struct Writer<'a> {
     random: &'a mut Gen,
     lines: Vec<String>,
@@ -79,6 +109,16 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
+    fn new(random: &mut Gen) -> Writer<'_> {
+        Writer { random, lines: Vec::new(), headings: Vec::new(), exprs: Vec::new(), labels: Vec::new() }
+    }
+
+    fn finish(mut self) -> Sample {
+        let input = (0..12).map(|_| format!("{} ", self.below(12) as i64 - 3)).collect();
+        let choices = std::array::from_fn(|_| self.below(1_000));
+        Sample { lines: self.lines, input, choices }
+    }
+
     fn below(&mut self, bound: usize) -> usize {
         self.pick(&Vec::from_iter(0..bound))
     }
@@ -140,13 +180,13 @@ impl Writer<'_> {
         let params = index.map_or(&[][..], |index| self.headings[index]);
         self.line(&format!("{}({}) {{", index.map_or("main".into(), |index| format!("f{index}")), params.join(", ")));
         if index.is_none() {
-            ["gas <- read(); gas <- gas + 12;", "p <- new(5);", "a <- read();", "$n <- read();", "$n <- read();"]
+            ["gas <- read(); gas <- gas + 12;", "p <- new(99);", "a <- read();", "$n <- read();", "$n <- read();"]
                 .map(|line| self.line(line));
         }
         if !params.contains(&"P") {
-            self.line("P <- new(5);");
+            self.line("P <- new(99);");
         }
-        let alias = self.one_of(&["Q <- new(5);", "Q <- P;", "Q <- p;"]);
+        let alias = self.one_of(&["Q <- new(99);", "Q <- P;", "Q <- p;"]);
         self.line(&alias);
         self.labels = vec!["one", "two"];
         self.statements(7, 0);
@@ -187,9 +227,13 @@ impl Writer<'_> {
             9 => "$n <- read();",
             10 | 11 => "print($e);",
             12 | 13 => self.pick(&["$c <- $a;", "$c <- $e;", "P[1] <- $a; $n <- $e; P[1] <- $a;"]),
-            14 => {
-                self.pick(&["$p <- $p;", "$p <- new(5);", "$p[4] <- $p;", "if (P[4]) Q <- P[4];", "c <- $p; c <- $k;"])
-            }
+            14 => self.pick(&[
+                "$p <- $p;",
+                "$p <- new(99);",
+                "$p[98] <- $p;",
+                "if (P[98]) Q <- P[98];",
+                "c <- $p; c <- $k;",
+            ]),
             15 => self.pick(&["if (gas > 0) { gas <- gas - 1; goto $l; }", "if ($t) goto $l;"]),
             16 => {
                 self.pick(&["if ($t) return;", "if (gas > 0 && $t) { gas <- gas - 1; goto $l; }", "T <- $e; $n <- T;"])
@@ -198,7 +242,11 @@ impl Writer<'_> {
             21 | 22 => return self.nested(&["if ($t) {", "}"], depth),
             23 | 24 => return self.nested(&["if ($t) {", "} else {", "}"], depth),
             25 => return self.nested(&["for (I <- 0; I < 3; I <- I + 1) {", "}"], depth),
-            26 => return self.nested(&["while (gas > $k) { gas <- gas - 1;", "}"], depth),
+            26 => {
+                let opening = self
+                    .pick(&["while (gas > $k) { gas <- gas - 1;", "while (1) { gas <- gas - 1; if (gas < $k) return;"]);
+                return self.nested(&[opening, "}"], depth);
+            }
             _ => return self.nested(&["do { gas <- gas - 1;", "} while (gas > 0 && $t);"], depth),
         };
         self.line(simple);

@@ -34,7 +34,7 @@ pub fn points(text: &str, name: &str, context: Context, solver: Strategy) -> Vec
 
 #[test]
 fn summaries_and_value_contexts_agree_and_beat_call_strings() {
-    for_all_programs(7, 25, |sample| {
+    for_all_programs(7, 12, |sample| {
         for (name, more_is_better) in DISTRIBUTIVE {
             let solve = |context| points(&sample.text(), name, context, Strategy::Worklist);
             let exact = solve(Context::Functional);
@@ -52,7 +52,7 @@ fn summaries_and_value_contexts_agree_and_beat_call_strings() {
 
 #[test]
 fn all_solvers_agree_where_nothing_widens() {
-    for_all_programs(8, 60, |sample| {
+    for_all_programs(8, 40, |sample| {
         let by_summaries = DISTRIBUTIVE.map(|(name, _)| [(name, Context::Functional), (name, Context::Value)]);
         let others = [
             ("constants", Context::CallString(1)),

@@ -6,7 +6,7 @@ mod generate;
 mod methods;
 mod transformations;
 
-use quickcheck::{Gen, QuickCheck, TestResult};
+use quickcheck::{Arbitrary, Gen, QuickCheck, TestResult};
 
 use self::generate::Sample;
 use super::{Ending, Procedures, Stats, parse, run};
@@ -21,11 +21,15 @@ fn parsed(text: &str) -> Procedures {
 
 /// Checks `property` on `count` programs. `FOPT_TEST_SCALE` multiplies that, for a longer campaign.
 fn for_all_programs(seed: u64, count: u64, property: fn(Sample) -> TestResult) {
+    for_all(seed, count, property);
+}
+
+fn for_all<T: Arbitrary + std::fmt::Debug>(seed: u64, count: u64, property: fn(T) -> TestResult) {
     let count = count * std::env::var("FOPT_TEST_SCALE").map_or(1, |scale| scale.parse().expect("a number"));
     let mut check = QuickCheck::new()
         .rng(Gen::from_size_and_seed(8, seed))
         .tests(count)
-        .max_tests(3 * count)
+        .max_tests(10 * count)
         .min_tests_passed(count);
     check.quickcheck(property);
 }

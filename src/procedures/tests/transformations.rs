@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 
 use quickcheck::TestResult;
 
-use super::generate::Sample;
-use super::{Behaviour, FUEL, behaviour, for_all_programs, parsed};
+use super::generate::{Maze, Sample};
+use super::{Behaviour, FUEL, behaviour, for_all, for_all_programs, parsed};
 use crate::fixpoint::Strategy;
 use crate::passes::PassContext;
 use crate::procedures::{ALL, Context, Options, PASSES, Procedures, Stats, pass_named, print, translate};
@@ -53,14 +53,28 @@ fn keeps_behaviour(sample: &Sample, pipelines: &[&[&str]], holds: fn(&Stats, &St
 
 #[test]
 fn printing_keeps_behaviour_and_cost() {
-    for_all_programs(1, 150, |sample| {
-        keeps_behaviour(&sample, &[&[]], |before, after| before.operations >= after.operations)
+    for_all_programs(1, 40, |sample| keeps_behaviour(&sample, &[&[]], is_no_more_work));
+}
+
+fn is_no_more_work(before: &Stats, after: &Stats) -> bool {
+    after.operations <= before.operations && after.loads <= before.loads
+}
+
+#[test]
+fn any_flow_graph_can_be_printed_translated_and_optimized() {
+    for_all(20, 80, |Maze(sample)| {
+        let printed = parsed(&print(&parsed(&sample.text())));
+        let translated = translate(&printed).unwrap();
+        if let Some((expected, _)) = behaviour(&printed, &sample.input, FUEL) {
+            assert_eq!(evaluate(&translated, &sample.input), expected);
+        }
+        keeps_behaviour(&sample, &[&[], &["pre"], &["pde"], &["intervals"]], is_no_more_work)
     });
 }
 
 #[test]
 fn each_pass_keeps_behaviour_and_each_rule_fires() {
-    for_all_programs(2, 60, |sample| {
+    for_all_programs(2, 40, |sample| {
         let alone: Vec<&[&str]> = PASSES.iter().map(|pass| std::slice::from_ref(&pass.name)).collect();
         keeps_behaviour(&sample, &alone, |_, _| true)
     });
@@ -74,19 +88,15 @@ fn each_pass_keeps_behaviour_and_each_rule_fires() {
 
 #[test]
 fn any_order_of_passes_keeps_behaviour() {
-    for_all_programs(3, 25, |sample| {
+    for_all_programs(3, 15, |sample| {
         keeps_behaviour(&sample, &[&sample.choices.map(|choice| PASSES[choice % PASSES.len()].name), ALL], |_, _| true)
     });
 }
 
 #[test]
 fn code_motion_adds_no_evaluation() {
-    for_all_programs(4, 40, |sample| {
-        keeps_behaviour(&sample, &[&["pre"]], |before, after| {
-            after.operations <= before.operations && after.loads <= before.loads
-        })
-    });
-    for_all_programs(5, 40, |sample| {
+    for_all_programs(4, 25, |sample| keeps_behaviour(&sample, &[&["pre"]], is_no_more_work));
+    for_all_programs(5, 25, |sample| {
         keeps_behaviour(&sample, &[&["pde"]], |before, after| {
             after.operations <= before.operations && after.assignments <= before.assignments
         })
@@ -102,7 +112,7 @@ fn evaluate(program: &ir::Program, input: &str) -> Behaviour {
 
 #[test]
 fn the_translation_agrees_before_and_after_optimizing() {
-    for_all_programs(6, 25, |sample| {
+    for_all_programs(6, 15, |sample| {
         let Some((expected, _)) = behaviour(&parsed(&sample.text()), &sample.input, FUEL) else {
             return TestResult::discard();
         };

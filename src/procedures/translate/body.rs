@@ -124,7 +124,7 @@ impl<'a> Translator<'a> {
                 let call = self.call(*last, call);
                 return self.line(*last, &call);
             }
-            segment.statements.iter().for_each(|&point| self.statement(point));
+            self.statements(segment);
             match chain.get(index + 1).and_then(|next| next.label) {
                 Some(label) => self.as_value(segment.last, label),
                 None => {
@@ -132,6 +132,15 @@ impl<'a> Translator<'a> {
                     self.shape(segment.last);
                 }
             }
+        }
+    }
+
+    fn statements(&mut self, segment: &Segment) {
+        let is_assignment = |point: &&Point| matches!(self.procedure[**point].action, Action::Assign(..));
+        let handed_on = segment.statements.iter().rev().take_while(is_assignment).count();
+        segment.statements.iter().for_each(|&point| self.statement(point));
+        if !matches!(segment.last, Shape::If(..)) {
+            self.text.foldable.extend(self.text.origins.len() - handed_on..self.text.origins.len());
         }
     }
 

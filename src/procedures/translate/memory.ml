@@ -19,8 +19,10 @@ let load address = if address < Array.length !near_cells then !near_cells.(addre
 let store address value =
   if address < Array.length !near_cells then !near_cells.(address) <- value else store_far address value
 
+let[@inline never] print_cell address =
+  let value = load address in
+  if value <> 0 then Printf.printf "M[%d] = %d\n" address value
+
 let[@inline never] print_memory () =
-  let print_cell address value = if value <> 0 then Printf.printf "M[%d] = %d\n" address value in
-  Array.iteri print_cell !near_cells;
-  let far = Hashtbl.fold (fun address _ others -> address :: others) far_cells [] in
-  List.iter (fun address -> print_cell address (load_far address)) (List.sort compare far)
+  for address = 0 to Array.length !near_cells - 1 do print_cell address done;
+  List.iter print_cell (List.sort compare (Hashtbl.fold (fun address _ others -> address :: others) far_cells []))

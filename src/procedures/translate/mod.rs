@@ -19,16 +19,17 @@ use self::names::Globals;
 use super::expr::Expr;
 use super::framework::Supergraph;
 use super::graph::{Action, Procedures};
+use crate::collections::Set;
 use crate::ir::{Program, Semantics};
 use crate::lower;
 use crate::source::{Diagnostic, Source, Span};
 
 /// An eager program that exports nothing. Its positions are those of the statements that it came from.
 pub fn translate(program: &Procedures) -> Result<Program, Vec<Diagnostic>> {
-    let Text { text, origins } = to_text(program);
+    let Text { text, origins, foldable } = to_text(program);
     let source = Source::new("procedures.ml", text);
-    let origin =
-        |span: Span| if span.is_none() { span } else { origins[source.line_column(span.start).0 as usize - 1] };
+    let line = |span: Span| (!span.is_none()).then(|| source.line_column(span.start).0 as usize - 1);
+    let origin = |span: Span| line(span).map_or(Span::NONE, |line| origins[line]);
     let options =
         lower::Options { semantics: Some(Semantics::Eager), whole_program: true, ..lower::Options::default() };
     let refusal =
@@ -36,7 +37,9 @@ pub fn translate(program: &Procedures) -> Result<Program, Vec<Diagnostic>> {
     let mut translated =
         lower::read(&source, &options).map_err(|errors| errors.into_iter().map(refusal).collect::<Vec<_>>())?;
     for var in translated.names.vars() {
-        translated.names[var].span = origin(translated.names[var].span);
+        let info = &mut translated.names[var];
+        info.temporary |= line(info.span).is_some_and(|line| foldable.contains(&line));
+        info.span = origin(info.span);
     }
     for item in &mut translated.items {
         item.for_each_term_mut(|term| term.walk_mut(&mut |term| term.span = origin(term.span)));
@@ -50,6 +53,8 @@ struct Text {
     text: String,
     /// By line.
     origins: Vec<Span>,
+    /// The lines whose `let` only prepares an argument or a result, and so reads better in its place.
+    foldable: Set<usize>,
 }
 
 impl Text {

@@ -1,1 +1,1 @@
-let print n = print_int n; print_char '\n'
+let[@inline never] print n = print_int n; print_char '\n'
