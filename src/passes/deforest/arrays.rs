@@ -101,11 +101,13 @@ enum Virtual {
     List(Atom),
 }
 
-pub enum Refusal {
+enum Refusal {
     Unfit,
-    /// Making the array has the first effect, and the code up to its last read the second.
-    Order(Effect, Effect),
+    Order(Var, Conflict),
 }
+
+/// What computing an array's elements does, and what the code up to its last read does.
+pub type Conflict = (Effect, Effect);
 
 /// A pipeline without its intermediate arrays.
 pub struct Rewritten {
@@ -123,21 +125,35 @@ struct Rewriter<'r, 'a> {
 }
 
 impl Fuser<'_> {
-    pub fn without_arrays(&mut self, pipeline: &Term) -> Result<Rewritten, Refusal> {
+    /// Each array that has to be made after all adds its reason to `conflicts`.
+    pub fn without_arrays(&mut self, pipeline: &Term, conflicts: &mut Vec<Conflict>) -> Option<Rewritten> {
         let is_array = |def: &Def| self.names[def.var].ty.head() == Some(TypeId::ARRAY);
         if !pipeline.bindings.iter().flat_map(Binding::defs).any(is_array) {
-            return Err(Refusal::Unfit);
+            return None;
         }
-        let Term { bindings, op, span } = self.with_helpers_open(pipeline.clone(), MOST_WRAPPERS);
-        let last = Term::new(op, span);
+        let (pipeline, mut made) = (self.with_helpers_open(pipeline.clone(), MOST_WRAPPERS), Vec::new());
+        self.learn_term(&pipeline);
+        loop {
+            match self.without_arrays_but(&made, &pipeline) {
+                Ok(rewritten) => return Some(rewritten),
+                Err(Refusal::Unfit) => return None,
+                Err(Refusal::Order(array, conflict)) => {
+                    made.push(array);
+                    conflicts.push(conflict);
+                }
+            }
+        }
+    }
+
+    fn without_arrays_but(&mut self, made: &[Var], pipeline: &Term) -> Result<Rewritten, Refusal> {
+        let (bindings, last) = (&pipeline.bindings, Term::new(pipeline.op.clone(), pipeline.span));
         let mut rewriter = Rewriter { fuser: self, arrays: vec![], written: vec![], has_lists: false, is_gain: false };
         for (index, binding) in bindings.iter().enumerate() {
             match binding {
                 Binding::Let(def) => {
                     let later = bindings[index + 1..].iter().flat_map(Binding::defs).map(|def| &def.value);
-                    let is_swept =
-                        rewriter.is_producer(&def.value) && rewriter.is_swept_once(def.var, later.chain([&last]));
-                    rewriter.definition(def, is_swept)?;
+                    let may_vanish = !made.contains(&def.var) && rewriter.is_producer(&def.value);
+                    rewriter.definition(def, may_vanish && rewriter.is_swept_once(def.var, later.chain([&last])))?;
                 }
                 Binding::Rec(_) => rewriter.written.push(binding.clone()),
                 Binding::Join(_) => return Err(Refusal::Unfit),
@@ -228,9 +244,9 @@ impl Rewriter<'_, '_> {
     }
 
     fn check_waiting(&self, effect: &Effect) -> Result<(), Refusal> {
-        self.arrays.iter().try_for_each(|(_, array)| match array {
+        self.arrays.iter().try_for_each(|(array, kind)| match kind {
             Virtual::Table(_, _, own) if !own.can_move_after(effect) => {
-                Err(Refusal::Order(own.clone(), effect.clone()))
+                Err(Refusal::Order(*array, (own.clone(), effect.clone())))
             }
             _ => Ok(()),
         })
@@ -313,7 +329,7 @@ impl Rewriter<'_, '_> {
             let Virtual::Table(length, element, effect) = kind else { return Err(Refusal::Unfit) };
             let keeps_order = sweep.is_complete || effect.can_drop();
             if !is_inert(effect) && !(keeps_order && effect.can_move_after(&others)) {
-                return Err(Refusal::Order(effect.clone(), others));
+                return Err(Refusal::Order(*array, (effect.clone(), others)));
             }
             others = others.then(effect);
             if !effect.can_drop() {
@@ -369,8 +385,11 @@ impl Rewriter<'_, '_> {
         let args: Vec<Atom> = (0..takes).map(unknown).collect();
         let real =
             sweep.arrays.iter().map(|&at| &call.args[at]).filter(|it| read.iter().all(|read| **it != read.0.into()));
-        let reads =
-            real.map(|array| effects.of_op(names, &Op::Prim(Prim::ArrayUnsafeGet, vec![array.clone(), Atom::int(0)])));
+        // The sweep keeps within bounds, so its reads matter only to a table that writes.
+        let writes = read.iter().any(|(_, kind)| matches!(kind, Virtual::Table(_, _, effect) if effect.writes()));
+        let reads = real
+            .filter(|_| writes)
+            .map(|array| effects.of_op(names, &Op::Prim(Prim::ArrayUnsafeGet, vec![array.clone(), Atom::int(0)])));
         reads.fold(effects.of_call(names, &call.args[0], &args), |all, read| all.then(&read))
     }
 }

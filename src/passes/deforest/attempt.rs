@@ -1,6 +1,6 @@
 //! Fuses as much of one pipeline as can be: each attempt that fails teaches the next what to leave.
 
-use super::arrays::{Refusal, Rewritten};
+use super::arrays::Rewritten;
 use super::driver::{self, Block, Surroundings};
 use super::explain;
 use super::functions::Functions;
@@ -88,18 +88,18 @@ impl<'a> Fuser<'a> {
     }
 
     fn improve_arrays(&mut self, pipeline: &Term, recorder: &mut Recorder, explains: bool) -> Option<Fused> {
-        let fused = match self.without_arrays(pipeline) {
-            Ok(Rewritten { pipeline, has_lists: true }) => {
+        let mut conflicts = Vec::new();
+        let rewritten = self.without_arrays(pipeline, &mut conflicts);
+        for (own, other) in conflicts.iter().filter(|_| explains) {
+            explain::array_order(recorder, pipeline.span, own, other, self.names);
+        }
+        let fused = match rewritten? {
+            Rewritten { pipeline, has_lists: false } => self.improve_further(pipeline, recorder),
+            Rewritten { pipeline, has_lists: true } => {
                 let (fused, _) = self.fuse_whole(&pipeline)?;
                 // The arrays needed no stack.
                 Some(fused).filter(|it| !self.effects.of_term(self.names, &it.term).needs_stack())?
             }
-            Ok(Rewritten { pipeline, has_lists: false }) => self.improve_further(pipeline, recorder),
-            Err(Refusal::Order(own, other)) if explains => {
-                explain::array_order(recorder, pipeline.span, &own, &other, self.names);
-                return None;
-            }
-            Err(_) => return None,
         };
         explain::arrays(recorder, pipeline.span);
         Some(fused)

@@ -33,7 +33,7 @@ mod twins;
 mod uses;
 mod wrappers;
 
-use super::{PassContext, inline, simplify};
+use super::{PassContext, inline};
 use crate::analysis::effects::Effects;
 use crate::analysis::occurrences::Occurrences;
 use crate::ir::Program;
@@ -52,9 +52,9 @@ crate::record::rules! {
 const MOST_ROUNDS: usize = 3;
 
 pub fn run(program: &mut Program, context: &mut PassContext) {
-    simplify::tidy(program, context);
-    arrays::forward_lengths(program);
+    inline::run(program, context);
     for round in 0..MOST_ROUNDS {
+        arrays::forward_lengths(program);
         let before = context.recorder.total();
         let (occurrences, effects) = (Occurrences::of_program(program), Effects::new(program, context.relaxed));
         let items = std::mem::take(&mut program.items);

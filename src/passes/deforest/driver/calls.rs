@@ -291,11 +291,12 @@ impl<'a> Driver<'a, '_> {
     }
 }
 
-/// A producer that answers each demand with a constructor returns to its consumer before it runs
-/// again, so no loop needs to start at it.
+/// A stage that answers each demand with a constructor returns to its consumer before it runs again,
+/// so no loop needs to start at it. One reads best if it starts at the first producer's test.
 fn can_loop_back(machine: &Machine, call: &Closure) -> bool {
     let is_running = |frame: &Frame| matches!(frame, Frame::Resume(_, place) if place.instance == call.instance);
     machine.stack.is_empty()
+        || !machine.is_given_producer(call)
         || call.code.function().is_none_or(|it| it.ends_in_calls)
         || machine.stack.iter().any(is_running)
 }
