@@ -90,7 +90,7 @@ fn a_shared_list_is_explained() {
 
 #[test]
 fn conflicting_effects_are_explained() {
-    let text = "let f xs = xs\n|> List.map (fun x -> print_int x; x)\n|> List.iter print_int";
+    let text = "let f xs =\nxs |> List.map (fun x -> print_int x; x) |> List.iter print_int";
     assert_explains(text, &["main.ml:2:", "the result of `List.map` is built in full", "make one of them pure"]);
 }
 
