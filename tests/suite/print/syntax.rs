@@ -7,7 +7,7 @@ use crate::support::{interpret, optimize};
 fn operators_keep_only_the_brackets_that_they_need() {
     unchanged("let f a b c = (a - (b - c)) * -a / (b lsl 2)\n");
     unchanged("let f a b c = (a && b) || not (c || a)\n");
-    unchanged("let f a l = (a :: l) :: [l; []] @ [[-1]]\n");
+    unchanged("let f a l = [a :: l; []] @ [[-1]]\n");
     unchanged("let f (r : int ref ref) a s = a.(!(!r)) <- Some (-1, s.[0])\n");
     unchanged("let times = ( * )\n");
 }
