@@ -10,3 +10,11 @@ let on_day day =
   { day; category; cents = (day * 7919 mod 5000) - 500 }
 
 let year () = List.init 365 (fun index -> index + 1) |> List.map on_day
+
+(* fopt makes one loop of this, and builds none of the lists in between. *)
+let cents_paid ~from category entries =
+  entries
+  |> List.filter (fun entry -> entry.category = category && entry.day >= from)
+  |> List.map (fun entry -> entry.cents)
+  |> List.filter (fun cents -> cents > 0)
+  |> List.fold_left ( + ) 0

@@ -1,9 +1,4 @@
-let total amounts = List.fold_left ( + ) 0 amounts
+let first_day = 1
 
-let spent ?(from = 1) category entries =
-  entries
-  |> List.filter (fun (entry : Entry.t) -> entry.category = category && entry.day >= from)
-  |> List.map (fun entry -> entry.Entry.cents)
-  |> List.filter (fun cents -> cents > 0)
-  |> total
-  |> Money.of_cents
+let spent ?(from = first_day) category entries =
+  Money.of_cents (Entry.cents_paid ~from category entries)
