@@ -58,7 +58,7 @@ impl Sample {
 pub fn run(command: &mut Command) -> (Cost, Vec<u8>) {
     let output = tempfile::NamedTempFile::new().expect("a scratch file");
     let started = command.stdout(output.reopen().expect("the scratch file")).spawn();
-    let ended = started.and_then(|mut child| child.wait4()).unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let ended = started.and_then(Wait4::wait4).unwrap_or_else(|error| panic!("{command:?}: {error}"));
     assert!(ended.status.success(), "{command:?} ended with {}", ended.status);
     let seconds = (ended.rusage.utime + ended.rusage.stime).as_secs_f64().max(0.001);
     (Cost { seconds, megabytes: ended.rusage.maxrss as f64 / 1e6 }, fs::read(output.path()).expect("the output"))
