@@ -15,7 +15,7 @@ pub const BATCH: usize = 50;
 
 pub enum Ruling {
     Agreed,
-    /// The interpreter gave no verdict, or a fault of its own.
+    /// The interpreter gave no verdict or found a fault, or `ocamlopt` itself crashes on the input.
     NotCompiled,
     /// The program's order of evaluation is one on which `ocamlc` and `ocamlopt` disagree.
     Ambiguous,
@@ -51,6 +51,7 @@ impl Entry {
     fn rule(&self, before: Option<Compiled>, after: Compiled) -> io::Result<Ruling> {
         let differs = |property, seen| Fault::between(property, ["interpreter", "ocamlopt"], &self.expected, seen);
         let fault = match (&before, &after) {
+            (Some(Err(message)), _) if message.starts_with(">> Fatal error") => return Ok(Ruling::NotCompiled),
             (Some(Err(message)), _) => Fault::new("ocamlopt accepts a generated program", message),
             (_, Err(message)) => return Ok(Ruling::Faulty(Fault::new("ocamlopt accepts the result", message))),
             (Some(Ok(seen)), _) if !self.is_met_by(seen) => differs("the interpreter agrees with ocamlopt", seen),
