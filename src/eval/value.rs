@@ -76,7 +76,6 @@ pub enum Fields {
 
 impl Value {
     pub const UNIT: Value = Value::Ctor(DataId::UNIT, 0);
-    pub const NIL: Value = Value::Ctor(DataId::NIL, 0);
     pub const NONE: Value = Value::Ctor(DataId::NONE, 0);
 
     pub fn bool(value: bool) -> Value {

@@ -49,11 +49,6 @@ impl Format {
         };
         self.parts.iter().map(taken).sum()
     }
-
-    /// Whether some argument is a function that it calls.
-    pub fn runs_arguments(&self) -> bool {
-        self.parts.iter().any(|part| matches!(part, Part::Printer | Part::Action))
-    }
 }
 
 /// None if the text is no format, or uses a conversion that is meant for scanning or nesting.

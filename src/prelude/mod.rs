@@ -55,10 +55,6 @@ modules! {
     "Sys": "sys.ml",
 }
 
-pub fn source(module: &str) -> Option<&'static str> {
-    MODULES.iter().find(|(name, _)| *name == module).map(|(_, text)| *text)
-}
-
 /// The values of the real `Stdlib` that ours lacks.
 #[rustfmt::skip]
 pub const OTHER_VALUES: &[&str] = &[
