@@ -34,8 +34,13 @@ fn allowance(site: &CallSite, names: &Names) -> usize {
     if names[site.callee].library {
         // The real library's version stays unless ours does better. Its loops are left to
         // `deforest` and `specialize`, which know how much stack they may take.
-        let is_operator = site.unfolding.size == 1 && !matches!(site.unfolding.lambda.body.op, Op::Call(_));
-        return if gain > 0 && !site.unfolding.holds_loop { SMALL + gain } else { usize::from(is_operator) };
+        let size = site.unfolding.size;
+        let is_operator = match &site.unfolding.lambda.body.op {
+            Op::Call(_) => false,
+            Op::Match(_, arms) => arms.len() == 1 && size == 2,
+            _ => size == 1,
+        };
+        return if gain > 0 && !site.unfolding.holds_loop { SMALL + gain } else { usize::from(is_operator) * size };
     }
     // A loop dwarfs the call around it, unless it takes or gives a structure that fusion could remove.
     let is_self_contained = site.unfolding.holds_loop && is_on_scalars(&names[site.callee].ty);

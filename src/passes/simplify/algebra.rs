@@ -5,7 +5,7 @@
 use super::knowledge::{Facts, Known, Shape};
 use super::sweep::Sweep;
 use super::{ALGEBRA, FOLD, REUSE};
-use crate::ir::{Atom, Const, Op, Prim, TypeId};
+use crate::ir::{Atom, Binding, Const, Names, Op, Prim, Term, TypeId, Var};
 
 impl Sweep<'_> {
     pub fn primitive(&mut self, prim: Prim, operands: &[Atom], facts: &Facts) -> Option<Op> {
@@ -82,6 +82,14 @@ impl Sweep<'_> {
 /// a second one could never be dropped, and `ocamlopt` shares plain arithmetic by itself.
 pub fn is_checked(prim: Prim, operands: &[Atom]) -> bool {
     matches!((prim, operands), (Prim::StringGet, _) | (Prim::Div | Prim::Mod, [_, Atom::Var(_)]))
+}
+
+/// The variable of one of the last few bindings, if that did the same arithmetic as `value`.
+pub fn just_computed(value: &Term, before: &[Binding], names: &Names) -> Option<Var> {
+    const LOOK_BACK: usize = 4;
+    let op = value.as_op().filter(|op| matches!(op, Op::Prim(Prim::Add | Prim::Sub | Prim::Mul | Prim::Not, _)))?;
+    let mut recent = before.iter().rev().take(LOOK_BACK).flat_map(Binding::defs);
+    recent.find(|def| def.value.as_op() == Some(op) && !names.is_lazy(def.var)).map(|def| def.var)
 }
 
 /// `x + 0 = x`, `1 * x = x` and their like.

@@ -21,7 +21,7 @@ mod sweep;
 mod unfolding;
 mod wrappers;
 
-pub use unfolding::{Argument, CallSite, Policy, Unfolding};
+pub use unfolding::{Argument, CallSite, Policy};
 pub use wrappers::{MAX_PARAMS, privatize};
 
 use super::PassContext;

@@ -5,11 +5,11 @@
 
 use std::rc::Rc;
 
-use super::algebra::is_checked;
+use super::algebra::{is_checked, just_computed};
 use super::knowledge::{Facts, Function, Known};
 use super::prune::Census;
 use super::unfolding::Policy;
-use super::{BETA, COPY, DEAD_CODE, FLATTEN, NEEDLESS_THUNK};
+use super::{BETA, COPY, DEAD_CODE, FLATTEN, NEEDLESS_THUNK, REUSE};
 use crate::analysis::occurrences::{Occurrences, Uses};
 use crate::collections::{Map, Set};
 use crate::ir::{
@@ -185,6 +185,10 @@ impl Sweep<'_> {
             value.op = self.descend(value.op, facts);
         } else {
             self.in_place(&mut value, facts);
+        }
+        if let Some(earlier) = just_computed(&value, &behind.bindings, self.names) {
+            self.recorder.count(REUSE);
+            value.op = Op::Atom(earlier.into());
         }
         match value.as_op() {
             Some(Op::Prim(prim, _)) if prim.never_returns() => {
