@@ -10,7 +10,7 @@ use crate::ir::{DataId, Names};
 impl Effect {
     /// A phrase that can follow "it", such as "writes `seed` and may raise Not_found".
     pub fn describe(&self, names: &Names) -> String {
-        if self.has(Traits::IO) && self.has(Traits::WRITES_ANY) {
+        if self.may_do_anything() {
             return "may have any effect".to_owned();
         }
         let mut phrases: OrderedSet<String> = OrderedSet::default();

@@ -40,6 +40,8 @@ impl Traits {
     pub const UNDEFINED: Traits = Traits(1 << 10);
     /// It compares values that may be mutable, or cyclic.
     pub const COMPARES: Traits = Traits(1 << 11);
+    /// It has a case that cannot arise where it stands.
+    pub const PRESUMES: Traits = Traits(1 << 12);
     /// All that a lazy program cannot do.
     pub const STATE: Traits = Traits(Traits::IO.0 | Traits::READS_ANY.0 | Traits::WRITES_ANY.0 | Traits::ALLOCATES.0);
     const ANYTHING: Traits = Traits(Traits::DOOMED.0 - 1);
@@ -85,7 +87,7 @@ impl Effect {
 
     /// It may run where it did not. That says nothing of its cost: see `is_bounded`.
     pub fn can_speculate(&self) -> bool {
-        self.can_drop() && !self.has(Traits::DEEP | Traits::UNCHECKED | Traits::DOOMED)
+        self.can_drop() && !self.has(Traits::DEEP | Traits::UNCHECKED | Traits::DOOMED | Traits::PRESUMES)
     }
 
     /// The two may run in either order, or interleaved.
@@ -95,7 +97,9 @@ impl Effect {
 
     /// Where this runs before `later`, it may run after it instead.
     pub fn can_move_after(&self, later: &Effect) -> bool {
-        let is_guard = self.may_stop() && later.has(Traits::UNCHECKED);
+        // A handled exception, or `exit`, can save a run from the failure that would have come next.
+        let saves = (self.may_stop() || self.may_do_anything()) && later.has(Traits::DOOMED);
+        let is_guard = saves || (self.may_stop() && later.has(Traits::UNCHECKED));
         !is_guard && !self.disturbs(later) && !later.disturbs(self)
     }
 
@@ -134,6 +138,11 @@ impl Effect {
 
     pub fn may_diverge(&self) -> bool {
         self.has(Traits::DIVERGES)
+    }
+
+    /// It runs code that we cannot see. So does `exit`, by way of `at_exit`.
+    pub(super) fn may_do_anything(&self) -> bool {
+        self.does_io() && self.has(Traits::WRITES_ANY)
     }
 
     fn may_stop(&self) -> bool {

@@ -28,7 +28,7 @@ impl Inference<'_> {
                 Run::new(self.comparison(operands, left, right), Value::PLAIN)
             }
             (Prim::Raise | Prim::RaiseNoTrace, [exception]) => Run::new(apply::raise(exception), Value::Never),
-            (Prim::Unreachable, _) => Run::new(Traits::DOOMED, Value::Never),
+            (Prim::Unreachable, _) => Run::new(Traits::PRESUMES, Value::Never),
             (Prim::Sealed, [value]) => Run::pure(value.clone()),
             (Prim::Force, [suspension]) => {
                 let run = apply::call(suspension, &[]);

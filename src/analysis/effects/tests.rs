@@ -107,6 +107,8 @@ fn only_the_very_same_exception_commutes() {
 fn the_relaxed_promise_ignores_exceptions_that_nobody_handles() {
     let pair = "let a = 1 / n let b = print_int n";
     assert!(commute(pair, true));
+    assert!(!commute("let a = if n = 0 then exit 0 let b = 1 / n", true));
+    assert!(!commute("let a = List.hd l let b = 1 / n let c = try List.hd l with Failure _ -> 0", true));
     assert!(commute(&format!("{pair} let c = try List.hd l with Failure _ -> 0"), true));
     assert!(!commute(&format!("{pair} let c = try 2 / n with Division_by_zero -> 0"), true));
 }
