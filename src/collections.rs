@@ -14,5 +14,3 @@ pub type OrderedSet<T> = indexmap::IndexSet<T, FxBuildHasher>;
 
 /// Clones in constant time, for environments that are carried down a tree.
 pub type PersistentMap<K, V> = im::HashMap<K, V, FxBuildHasher>;
-/// Clones in constant time, and iterates in the order of its keys.
-pub type PersistentSortedMap<K, V> = im::OrdMap<K, V>;

@@ -258,7 +258,7 @@ mod tests {
 
         fn evaluate(&self, node: usize, solver: &mut Solver<Self>) -> Option<Bits> {
             let successors = self.0.iter().filter(|edge| edge.0 == node);
-            successors.fold(Some(Bits::single(node as u32)), |set, edge| join_options(set, solver.get(edge.1)))
+            successors.map(|edge| solver.get(edge.1)).chain([Some(Bits::single(node as u32))]).reduce(join_options)?
         }
     }
 

@@ -82,10 +82,6 @@ impl Item {
 }
 
 impl Program {
-    pub fn new(names: Names, library: Vec<Binding>, items: Vec<Item>) -> Program {
-        Program { names, library, items, carried: Vec::new() }
-    }
-
     /// The library's bindings, then the user's top-level ones.
     pub fn bindings(&self) -> impl Iterator<Item = &Binding> {
         self.library.iter().chain(self.items.iter().filter_map(Item::binding))

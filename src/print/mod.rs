@@ -10,13 +10,10 @@ mod prepare;
 mod tokens;
 mod tree;
 
-use std::cell::RefCell;
-
 use build::{Builder, Survey};
 
-use crate::analysis::types::{self, Annotations};
-use crate::collections::Map;
-use crate::ir::{Binding, Def, Names, Program, Semantics, Term, Var};
+use crate::analysis::types;
+use crate::ir::{Program, Semantics};
 
 /// The program's text, which reads back as the same program.
 pub fn program(program: &Program) -> Vec<u8> {
@@ -46,44 +43,4 @@ fn warning_attribute(program: &Program, warnings: &[u8]) -> Option<String> {
     let switches: String = warnings.iter().map(|number| format!("-{number}")).collect();
     (!warnings.is_empty() && program.names.semantics == Semantics::Eager)
         .then(|| format!("[@@@warning \"{switches}\"]"))
-}
-
-/// Pieces of a program as one line of source each, for reports. Every variable has its own name.
-pub struct Excerpts<'p> {
-    survey: Survey<'p>,
-    values: Map<Var, &'p Term>,
-    /// Lent to the builder for each excerpt.
-    names: RefCell<Names>,
-}
-
-impl<'p> Excerpts<'p> {
-    pub fn of(program: &'p Program) -> Excerpts<'p> {
-        let mut values = Map::default();
-        let mut note = |def: &'p Def| _ = values.insert(def.var, &def.value);
-        program.bindings().flat_map(Binding::defs).for_each(&mut note);
-        for item in &program.items {
-            item.for_each_term(|term| {
-                term.walk(&mut |term| term.bindings.iter().flat_map(Binding::defs).for_each(&mut note));
-            });
-        }
-        Excerpts { survey: Survey::of(program, Annotations::default()), values, names: program.names.clone().into() }
-    }
-
-    /// The value that a `let` gives the variable; for any other variable, its name.
-    pub fn value_of(&self, var: Var) -> String {
-        match self.values.get(&var) {
-            Some(value) => self.term(value),
-            None => self.names.borrow()[var].name.to_string(),
-        }
-    }
-
-    /// Any term of the program. A temporary that it uses is shown by its value.
-    pub fn term(&self, term: &Term) -> String {
-        let names = self.names.replace(Names::new(Semantics::Eager));
-        let mut builder = Builder::new(names, &self.survey);
-        let expr = builder.excerpt(term, &self.values);
-        let text = layout::one_line(&expr, &builder.names);
-        self.names.replace(builder.names);
-        text
-    }
 }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::ir::{Atom, Binding, DataId, Def, Item, Names, Op, Type, TypeId, Var, VarInfo, Written};
+use crate::ir::{Atom, Binding, DataId, Def, Item, Names, Op, Prim, Type, TypeId, Var, VarInfo, Written};
 
 /// Forgets the annotations that may no longer be right: a name of a type may mean something else
 /// in a later item, and a pass may change what a function returns.
@@ -37,8 +37,15 @@ fn is_nameless(info: &VarInfo) -> bool {
     info.temporary && matches!(&*info.name, "t" | "_" | "arg" | "part" | "unit")
 }
 
-/// Names a temporary that must be shown after the field that it holds, if its own name says nothing.
+/// Names a temporary that must be shown after the field that it holds or the counter that it steps, if its own name says nothing.
 pub fn name_after_value(def: &Def, names: &mut Names) {
+    if let Op::Prim(Prim::Add | Prim::Sub, operands) = &def.value.op
+        && let [Atom::Var(counter), Atom::Const(_)] = operands[..]
+        && is_nameless(&names[def.var])
+        && !is_nameless(&names[counter])
+    {
+        names[def.var].name = format!("next_{}", names.identifier(counter)).into();
+    }
     if let Op::Field(id, index, record) = &def.value.op
         && is_nameless(&names[def.var])
     {
@@ -63,7 +70,7 @@ fn name_of_type<'n>(ty: &Type, names: &'n Names) -> &'n str {
         Type::Tuple(_) => "tuple",
         Type::Unknown | Type::Var(_) => "v",
         Type::Apply(id, _) => match *id {
-            TypeId::INT | TypeId::INT32 | TypeId::INT64 | TypeId::NATIVEINT => "n",
+            TypeId::INT | TypeId::INT32 | TypeId::INT64 | TypeId::NATIVEINT => "num",
             TypeId::FLOAT => "x",
             TypeId::CHAR => "c",
             TypeId::STRING => "s",

@@ -20,10 +20,9 @@ mod tidy;
 mod translate;
 
 pub use analyses::{ANALYSES, Analysis, analysis_named};
-pub use findings::Findings;
 pub use framework::{Context, Options};
 pub use graph::Procedures;
-pub use interpret::{Ending, Outcome, Stats, run};
+pub use interpret::{Ending, Stats, run};
 pub use passes::{ALL, PASSES, Pass, pass_named};
 pub use print::print;
 pub use syntax::parse;

@@ -39,9 +39,9 @@ pub struct Interface {
 pub enum Subject {
     Procedures(Box<(Job, Stage)>),
     Functions {
-        whole: Program,
+        whole: Box<Program>,
         /// Without the statements at its end.
-        definitions: Program,
+        definitions: Box<Program>,
         handles: Vec<Var>,
         /// It was translated from procedures, whose failures all count as one.
         translated: bool,
@@ -51,7 +51,7 @@ pub enum Subject {
 /// A subject that is ready to run.
 pub enum Runner<'a> {
     Procedures(&'a (Job, Stage)),
-    Functions { whole: Code<'a>, definitions: Code<'a>, handles: &'a [Var], translated: bool },
+    Functions { whole: Box<Code<'a>>, definitions: Box<Code<'a>>, handles: &'a [Var], translated: bool },
 }
 
 #[derive(Clone, Copy)]
@@ -71,7 +71,7 @@ impl Subject {
         let is_handle = |var: &Var| whole.names[*var].name.starts_with(HANDLE);
         let handles = whole.bindings().flat_map(Binding::defs).map(|def| def.var).filter(is_handle).collect();
         let translated = job.language() == Language::Procedures;
-        Ok(Subject::Functions { definitions: without_statements(&whole), whole, handles, translated })
+        Ok(Subject::Functions { definitions: Box::new(without_statements(&whole)), whole: Box::new(whole), handles, translated })
     }
 
     pub fn of_stage(stage: &Stage, job: &Job, exports: &Exports) -> Result<Subject, Rejection> {
@@ -98,7 +98,7 @@ impl Subject {
         match self {
             Subject::Procedures(procedures) => Runner::Procedures(procedures),
             Subject::Functions { whole, definitions, handles, translated } => {
-                let compile = |program| Code::compile(program, "Main", false);
+                let compile = |program| Box::new(Code::compile(program, "Main", false));
                 Runner::Functions {
                     whole: compile(whole),
                     definitions: compile(definitions),

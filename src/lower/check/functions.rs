@@ -107,7 +107,7 @@ impl<'a> Checker<'a> {
     ) -> Parameter {
         self.bind_all(&binders);
         let is_passive = pattern.is_passive(&self.names);
-        let mut parameter =
+        let parameter =
             |var, prologue| Parameter { var, label: label.clone(), function_type: Ty::ANY, prologue, is_passive };
         if let Some(var) = pattern.as_var().filter(|_| default.is_none()) {
             return parameter(var, Vec::new());

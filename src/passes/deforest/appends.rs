@@ -135,12 +135,12 @@ impl Pusher<'_, '_> {
             Op::Atom(list) => self.list(list, state.clone(), span)?,
             Op::Construct(link, fields) if *link == self.fold.link => {
                 let tail = fields.remove(self.fold.rest);
-                let first = Term::call(self.step, [&[state.clone()], &fields[..]].concat(), span);
+                let first = Term::call(self.step, [std::slice::from_ref(state), &fields[..]].concat(), span);
                 self.then(first, &tail)?
             }
             Op::Call(call) if call.callee.as_var().is_some_and(|callee| self.members.contains(&callee)) => {
                 self.calls += 1;
-                Term::call(call.callee.clone(), [&[state.clone()], &call.args[..]].concat(), span)
+                Term::call(call.callee.clone(), [std::slice::from_ref(state), &call.args[..]].concat(), span)
             }
             Op::Call(call)
                 if call.args.len() == 2 && self.fuser.functions.of_atom(&call.callee).is_some_and(is_append) =>

@@ -328,7 +328,7 @@ impl Rewriter<'_, '_> {
         for (array, kind) in read.iter().rev() {
             let Virtual::Table(length, element, effect) = kind else { return Err(Refusal::Unfit) };
             let keeps_order = sweep.is_complete || effect.can_drop();
-            if !is_inert(effect) && !(keeps_order && effect.can_move_after(&others)) {
+            if !(is_inert(effect) || keeps_order && effect.can_move_after(&others)) {
                 return Err(Refusal::Order(*array, (effect.clone(), others)));
             }
             others = others.then(effect);

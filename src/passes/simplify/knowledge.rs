@@ -95,10 +95,6 @@ impl Sweep<'_> {
         evaluated.or(direct)
     }
 
-    pub fn resolve(&self, atom: &Atom, facts: &Facts) -> Atom {
-        atom.as_var().and_then(|var| self.replacement(var, facts)).unwrap_or_else(|| atom.clone())
-    }
-
     pub fn shape(&self, atom: &Atom, facts: &Facts) -> Option<Shape> {
         let var = match atom {
             Atom::Const(constant) => return Some(Shape::Constant(constant.clone())),

@@ -57,10 +57,9 @@ fn lexemes(piece: &ir::Piece) -> Vec<Lexeme<'_>> {
 /// The text without needless outer brackets, and how tightly it binds, if that is plain to see.
 fn shape<'l, 't>(lexemes: &'l [Lexeme<'t>]) -> (&'l [Lexeme<'t>], Option<Level>) {
     // Comments, quoted strings and line directives are not read, and their spaces matter.
-    let is_delicate = |pair: &[Lexeme]| match pair {
-        [(_, b"("), (_, [b'*', ..])] | [(_, b"{"), (_, [b'|' | b'%', ..])] | [(Token::Space, _), (_, b"#")] => true,
-        [(Token::Word, [_, ..]), (_, [b'|', ..])] => true,
-        _ => false,
+    let is_delicate = |pair: &[Lexeme]| {
+        matches!(pair, [(_, b"("), (_, [b'*', ..])] | [(_, b"{"), (_, [b'|' | b'%', ..])] | [(Token::Space, _), (_, b"#")])
+            || matches!(pair, [(Token::Word, [_, ..]), (_, [b'|', ..])])
     };
     if lexemes.windows(2).any(is_delicate) {
         return (lexemes, None);

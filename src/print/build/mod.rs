@@ -17,7 +17,7 @@ use super::prepare::name_after_value;
 use super::tree::{Annotation, Definition, Expr, Group, Pat, Piece, Statement};
 use crate::analysis::effects::{Effect, Effects};
 use crate::analysis::types::Annotations;
-use crate::collections::{Map, Set};
+use crate::collections::Map;
 use crate::ir::{
     Atom, Binding, Const, DataId, Def, Join, Names, Op, Program, Semantics, Term, Text, Type, Var, VarTable,
 };
@@ -103,21 +103,6 @@ impl<'a> Builder<'a> {
         let mut expr = self.term(term);
         self.land_jumps(&mut expr);
         expr
-    }
-
-    /// A term out of its context, with the values of the temporaries that it uses.
-    pub fn excerpt(&mut self, term: &Term, values: &Map<Var, &Term>) -> Expr {
-        let mut expr = self.outermost(term);
-        self.expand(&mut expr, &term.free_vars().into_iter().collect(), values);
-        expr
-    }
-
-    fn expand(&mut self, expr: &mut Expr, free: &Set<Var>, values: &Map<Var, &Term>) {
-        match expr.as_var().filter(|&var| free.contains(&var) && self.is_passing(var)).and_then(|var| values.get(&var))
-        {
-            Some(value) => *expr = self.excerpt(value, values),
-            None => expr.for_each_child(|child| self.expand(child, free, values)),
-        }
     }
 
     fn is_eager(&self) -> bool {

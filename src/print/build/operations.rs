@@ -44,7 +44,7 @@ impl Builder<'_> {
                 upward: range.upward,
                 body: self.term(&range.body),
             })),
-            // Its `let` is written as a declaration, and this stands only in an excerpt.
+            // Its `let` is written as a declaration, which does not use this.
             Op::NewException(_) => Expr::Name(Target::Standard("exception").into()),
             Op::Carried(carried) => self.carried(carried),
         }

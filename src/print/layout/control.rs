@@ -144,7 +144,7 @@ impl<'a> Layout<'a> {
                 let place = if matches!(branch.yes, Expr::Block(..)) { Place::Statement } else { Place::Then };
                 return (doc + self.branch(head, &branch.yes, place)).group();
             }
-            doc = doc + self.branch(head, &branch.yes, Place::Then);
+            doc += self.branch(head, &branch.yes, Place::Then);
             let Expr::If(next) = &branch.no else { break };
             (doc, keyword, branch) = (doc + self.hardline(), "else if", next);
         }

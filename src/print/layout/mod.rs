@@ -46,13 +46,6 @@ struct Layout<'a> {
     indents: Cell<usize>,
 }
 
-/// The expression on one line.
-pub fn one_line(expr: &Expr, names: &Names) -> String {
-    let arena = Arena::new();
-    let text = render(Layout::new(&arena, names).expr(expr, Place::Free), usize::MAX / 2);
-    String::from_utf8_lossy(&text).lines().map(str::trim).collect::<Vec<_>>().join(" ")
-}
-
 fn render(doc: Doc, width: usize) -> Vec<u8> {
     literals::narrowed(doc.pretty(width).to_string())
 }
