@@ -248,7 +248,9 @@ impl Machine<'_> {
     fn print_memory(&mut self) -> io::Result<()> {
         let Block { dense, sparse, .. } = &self.state.blocks[MEMORY];
         for (index, value) in dense.iter().enumerate().chain(sparse.iter().map(|(&index, value)| (index, value))) {
-            if let Value::Int(number) = value && *number != 0 {
+            if let Value::Int(number) = value
+                && *number != 0
+            {
                 writeln!(self.output, "M[{index}] = {number}")?;
             }
         }

@@ -71,7 +71,12 @@ impl Subject {
         let is_handle = |var: &Var| whole.names[*var].name.starts_with(HANDLE);
         let handles = whole.bindings().flat_map(Binding::defs).map(|def| def.var).filter(is_handle).collect();
         let translated = job.language() == Language::Procedures;
-        Ok(Subject::Functions { definitions: Box::new(without_statements(&whole)), whole: Box::new(whole), handles, translated })
+        Ok(Subject::Functions {
+            definitions: Box::new(without_statements(&whole)),
+            whole: Box::new(whole),
+            handles,
+            translated,
+        })
     }
 
     pub fn of_stage(stage: &Stage, job: &Job, exports: &Exports) -> Result<Subject, Rejection> {

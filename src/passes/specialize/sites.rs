@@ -90,7 +90,9 @@ impl Sites<'_> {
                     let missing = arity(&call.callee).filter(|&arity| arity > call.args.len());
                     self.functions.extend(missing.map(|arity| (def.var, arity - call.args.len())));
                 }
-                Some(Op::Construct(ctor, fields)) if !self.names.is_mutable(*ctor) && fields.iter().any(|field| arity(field).is_some()) => {
+                Some(Op::Construct(ctor, fields))
+                    if !self.names.is_mutable(*ctor) && fields.iter().any(|field| arity(field).is_some()) =>
+                {
                     self.holders.insert(def.var);
                 }
                 _ => {}

@@ -58,8 +58,10 @@ fn lexemes(piece: &ir::Piece) -> Vec<Lexeme<'_>> {
 fn shape<'l, 't>(lexemes: &'l [Lexeme<'t>]) -> (&'l [Lexeme<'t>], Option<Level>) {
     // Comments, quoted strings and line directives are not read, and their spaces matter.
     let is_delicate = |pair: &[Lexeme]| {
-        matches!(pair, [(_, b"("), (_, [b'*', ..])] | [(_, b"{"), (_, [b'|' | b'%', ..])] | [(Token::Space, _), (_, b"#")])
-            || matches!(pair, [(Token::Word, [_, ..]), (_, [b'|', ..])])
+        matches!(
+            pair,
+            [(_, b"("), (_, [b'*', ..])] | [(_, b"{"), (_, [b'|' | b'%', ..])] | [(Token::Space, _), (_, b"#")]
+        ) || matches!(pair, [(Token::Word, [_, ..]), (_, [b'|', ..])])
     };
     if lexemes.windows(2).any(is_delicate) {
         return (lexemes, None);

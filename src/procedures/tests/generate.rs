@@ -181,7 +181,8 @@ impl Writer<'_> {
         self.line(&format!("{}({}) {{", index.map_or("main".into(), |index| format!("f{index}")), params.join(", ")));
         if index.is_none() {
             ["gas <- read(); gas <- gas + 12;", "p <- new(99);", "a <- read();", "$n <- read();", "$n <- read();"]
-                .map(|line| self.line(line));
+                .into_iter()
+                .for_each(|line| self.line(line));
         }
         if !params.contains(&"P") {
             self.line("P <- new(99);");
