@@ -248,7 +248,10 @@ impl<'a> Solver<'a> {
         for arg in self.arguments(site, closure) {
             let values = self.graph.values(arg).iter().filter(|&&id| id != ProductionId::DELAYED);
             let mut choices: Vec<_> = values.copied().map(Some).collect();
-            if choices.is_empty() && is_starved {
+            if choices.is_empty() {
+                if !is_starved {
+                    return self.frames.starved.push((site, closure));
+                }
                 choices.push(None);
             }
             if combinations.len() * choices.len() > MAX_COMBINATIONS {
