@@ -7,18 +7,18 @@ use crate::ir::{Atom, Call, Const, Names};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Printer {
-    ToString,
-    ToChannel,
+    String,
+    Channel,
     /// `fprintf`, before it has its channel.
-    ToGivenChannel,
+    GivenChannel,
 }
 
 impl Printer {
     pub fn named(path: &str) -> Option<Printer> {
         match path {
-            "Printf.sprintf" => Some(Printer::ToString),
-            "Printf.printf" | "Printf.eprintf" => Some(Printer::ToChannel),
-            "Printf.fprintf" => Some(Printer::ToGivenChannel),
+            "Printf.sprintf" => Some(Printer::String),
+            "Printf.printf" | "Printf.eprintf" => Some(Printer::Channel),
+            "Printf.fprintf" => Some(Printer::GivenChannel),
             _ => None,
         }
     }
@@ -26,9 +26,9 @@ impl Printer {
     /// Applies it to one argument. Nothing is printed until the format's last argument arrives.
     pub fn given(self, argument: &Value) -> Run {
         let finished = match self {
-            Printer::ToGivenChannel => return Run::pure(Value::Printer(Printer::ToChannel)),
-            Printer::ToChannel => Run::new(Traits::IO, Value::PLAIN),
-            Printer::ToString => Run::new(Effect::NONE, Value::PLAIN),
+            Printer::GivenChannel => return Run::pure(Value::Printer(Printer::Channel)),
+            Printer::Channel => Run::new(Traits::IO, Value::PLAIN),
+            Printer::String => Run::new(Effect::NONE, Value::PLAIN),
         };
         let Value::Leaf(Leaf::Literal(Const::Format(text))) = argument else { return Run::ANYTHING };
         match arity(text) {
@@ -43,7 +43,7 @@ impl Printer {
 pub fn is_complete_print(call: &Call, names: &Names) -> bool {
     let callee = call.callee.as_var().filter(|&var| names[var].library);
     let Some(printer) = callee.and_then(|var| Printer::named(&names[var].name)) else { return false };
-    match &call.args[usize::from(printer == Printer::ToGivenChannel)..] {
+    match &call.args[usize::from(printer == Printer::GivenChannel)..] {
         [Atom::Const(Const::Format(text)), rest @ ..] => arity(text) == Some(rest.len()),
         _ => false,
     }

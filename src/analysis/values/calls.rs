@@ -177,7 +177,7 @@ impl<'a> Solver<'a> {
                 }
                 self.frames.starved.push((site, callee));
             }
-            Kind::Closure(..) => _ = self.enter_with_all(site, callee, self.call_string(site)),
+            Kind::Closure(..) => self.enter_with_all(site, callee, self.call_string(site)),
             Kind::Unknown | Kind::Computed => {
                 self.note_call(point.frame, Party::Unknown);
                 self.sites[site as usize].args.iter().for_each(|&arg| self.graph.flow(arg, NodeId::OUTSIDE));
