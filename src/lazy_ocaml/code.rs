@@ -11,6 +11,9 @@ use crate::collections::{Map, PersistentMap, Set};
 use crate::ir::{Arm, Atom, Binding, Call, Const, Ctor, Def, Mode, Names, Op, Pattern, Prim, Term, Type, TypeId, Var};
 use crate::source::Span;
 
+/// How many bindings before a constructor are searched for a call.
+const NEARBY: usize = 8;
+
 pub struct Translator<'a> {
     pub names: &'a mut Names,
     pub layout: &'a Layout,
@@ -20,6 +23,8 @@ pub struct Translator<'a> {
     pub direct: Map<Var, Vec<Var>>,
     /// The variables that hold a `Lazy.t`.
     pub thunks: Set<Var>,
+    /// The pattern variables that were read from beside a thunk.
+    pub beside_thunks: Set<Var>,
 }
 
 /// A run of bindings that is being written.
@@ -138,6 +143,7 @@ impl Translator<'_> {
                 *op = self.force(*var);
             }
             Op::Construct(ctor, fields) => {
+                self.read_before_calls(fields, block);
                 self.operands(fields, block, |this, index| this.layout.is_thunk(*ctor, index));
                 self.constructor(ctor);
             }
@@ -174,6 +180,25 @@ impl Translator<'_> {
                 op.for_each_atom_mut(|atom| self.evaluate(atom, block));
                 op.for_each_child_mut(|child| self.term(child, block.inner()));
             }
+        }
+    }
+
+    /// `ocamlopt` reads a pattern's field where it is used. After a call, that would keep the matched
+    /// cell alive all through the call, and with it whatever its thunks hold.
+    fn read_before_calls(&mut self, fields: &mut [Atom], block: &mut Block) {
+        let is_call = |def: &Def| match &def.value.op {
+            Op::Call(call) => call.callee.as_var().is_some_and(|callee| self.direct.contains_key(&callee)),
+            _ => false,
+        };
+        if !block.bindings.iter().rev().take(NEARBY).flat_map(Binding::defs).any(is_call) {
+            return;
+        }
+        for field in fields {
+            let Some(var) = field.as_var().filter(|var| self.beside_thunks.contains(var)) else { continue };
+            let read = self.names.fresh_like(var);
+            self.names[read].temporary = false;
+            let value = Op::Prim(Prim::Opaque, vec![std::mem::replace(field, read.into())]);
+            block.bindings.insert(0, Binding::new(read, Term::new(value, block.span)));
         }
     }
 
@@ -218,6 +243,9 @@ impl Translator<'_> {
                 self.thunks.extend(
                     (0..vars.len()).filter(|&index| self.layout.is_thunk(*ctor, index)).map(|index| vars[index]),
                 );
+                if vars.iter().any(|var| self.thunks.contains(var)) {
+                    self.beside_thunks.extend(vars.iter().filter(|var| !self.thunks.contains(var)));
+                }
                 self.constructor(ctor);
             }
             Pattern::OneOf(constants) => constants.iter_mut().for_each(|constant| self.constant(constant)),

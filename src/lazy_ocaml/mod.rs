@@ -44,8 +44,15 @@ pub fn translate(mut program: Program) -> Program {
     let (names, mut runtime) = (&mut program.names, Runtime::default());
     let wrappers = host.wrap(|var| used.contains(&var), &layout, &mut runtime, names);
     let printer = result_type.map(|ty| show::printer(&ty, &layout, names));
-    let mut translator =
-        Translator { names, layout: &layout, host: &host, runtime: &mut runtime, direct, thunks: Set::default() };
+    let mut translator = Translator {
+        names,
+        layout: &layout,
+        host: &host,
+        runtime: &mut runtime,
+        direct,
+        thunks: Set::default(),
+        beside_thunks: Set::default(),
+    };
     let (mut code, last) = translate_items(std::mem::take(&mut program.items), &mut translator);
     let thunks = translator.thunks;
 
