@@ -93,7 +93,7 @@ fn comments_stay_above_their_definitions() {
 fn operands_whose_order_matters_are_kept_apart() {
     unchanged("let f g x = g (x + 1) + x * 2\n");
     let result = optimize("let f g = g 1 - g 2", &["--passes=none"]);
-    assert_eq!(result, "let f g =\n  let n = g 2 in\n  g 1 - n\n");
+    assert_eq!(result, "let f g =\n  let num = g 2 in\n  g 1 - num\n");
     faithful(
         "let () =
   let r = ref 1 in
