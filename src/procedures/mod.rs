@@ -20,9 +20,9 @@ mod tidy;
 mod translate;
 
 pub use analyses::{ANALYSES, Analysis, analysis_named};
-pub use framework::{Context, Options};
+pub use framework::Options;
 pub use graph::Procedures;
-pub use interpret::{Ending, Stats, run};
+pub use interpret::{Ending, run};
 pub use passes::{ALL, PASSES, Pass, pass_named};
 pub use print::print;
 pub use syntax::parse;

@@ -93,7 +93,8 @@ impl Sweep<'_> {
         let info = &self.names[callee];
         if let Some(position) = unfolding.descends_on {
             let is_short = |arg| self.known_size(arg, LONGEST_UNROLLING).is_some();
-            return self.gets_function(call)
+            return self.repetitions > 0
+                && self.gets_function(call)
                 && call.args.len() >= unfolding.params.len()
                 && is_short(&call.args[position]);
         }

@@ -235,7 +235,9 @@ impl Sweep<'_> {
             return None;
         }
         self.in_place(&mut join.body, facts);
-        if is_tiny(&join.body) || dispatched_param(&join.params, &join.body).is_some() {
+        // The default case of a nested pattern reads best written once.
+        let is_default_case = join.params.is_empty() && matches!(join.body.op, Op::Construct(..) | Op::Prim(..));
+        if is_tiny(&join.body) && !is_default_case || dispatched_param(&join.params, &join.body).is_some() {
             self.remember(join.var, Known::SmallJoin(join.params.clone(), join.body.clone()));
         }
         Some(Binding::Join(join))

@@ -33,6 +33,7 @@ pub fn simplify(program: &mut Program, context: &mut PassContext, policy: Option
         policy,
         module: ModuleId::FILE,
         budget: 0,
+        repetitions: 0,
         census: Census::default(),
         used_once,
         known: VarTable::default(),

@@ -28,6 +28,8 @@ pub struct Sweep<'a> {
     pub module: ModuleId,
     /// How much more code may be copied into this item.
     pub budget: usize,
+    /// The number of functions and loops around the code being swept.
+    pub repetitions: usize,
     /// The uses in the item as it was before this sweep. Copies made since have none.
     pub census: Census,
     /// The private top-level variables that the program uses only once.
@@ -131,7 +133,9 @@ impl Sweep<'_> {
 
     /// Sweeps the terms inside an operation that no rule reduces.
     fn descend(&mut self, mut op: Op, facts: &Facts) -> Op {
-        match op {
+        let repeats = usize::from(matches!(op, Op::Lambda(_) | Op::While(..) | Op::For(_)));
+        self.repetitions += repeats;
+        let op = match op {
             Op::Match(scrutinee, arms) => self.branches(scrutinee, arms, facts),
             Op::Lambda(ref mut lambda) => {
                 self.in_place(&mut lambda.body, facts);
@@ -142,7 +146,9 @@ impl Sweep<'_> {
                 op.for_each_child_mut(|child| self.in_place(child, facts));
                 op
             }
-        }
+        };
+        self.repetitions -= repeats;
+        op
     }
 
     fn strict_let(&mut self, Def { var, mut value }: Def, ahead: &mut Ahead, behind: &mut Behind, facts: &mut Facts) {
@@ -289,7 +295,7 @@ impl Sweep<'_> {
         let uses = self.uses(var);
         value.as_lambda().is_some_and(|lambda| uses.always_called_with(lambda.params.len()))
             && uses.count == 1
-            && !uses.in_carried
+            && (!uses.in_carried || self.census.linear.contains(&var))
             && self.names[var].inlining != Inlining::Never
     }
 

@@ -73,15 +73,16 @@ impl Unfolding {
     }
 }
 
-/// The parameter that `function` first takes apart, if each recursive call gets a part of it.
+/// The parameter that `function` first takes apart, if its one recursive call gets a part of it.
 pub(super) fn shrinking_param(function: Var, lambda: &Lambda) -> Option<usize> {
     let Some(Op::Match(Atom::Var(scrutinee), arms)) = lambda.body.as_op() else { return None };
     let position = lambda.params.iter().position(|param| param == scrutinee)?;
-    let mut shrinks = true;
+    let (mut shrinks, mut calls) = (true, 0);
     for arm in arms {
         for_each_call_of(function, &arm.body, |args| {
+            calls += 1;
             shrinks &= args.get(position).and_then(Atom::as_var).is_some_and(|arg| arm.pattern.vars().contains(&arg));
         });
     }
-    shrinks.then_some(position)
+    (shrinks && calls == 1).then_some(position)
 }

@@ -122,7 +122,7 @@ impl Unboxer<'_> {
         plan
     }
 
-    /// Names the fields as the first pattern that takes `whole` apart does.
+    /// Names the fields as the first pattern that takes `whole` apart does, if it names them all.
     fn name_after_pattern(&mut self, fields: &[Var], whole: Var, body: &Term) {
         let mut models = None;
         body.walk(&mut |term| match &term.op {
@@ -131,10 +131,9 @@ impl Unboxer<'_> {
             }
             _ => {}
         });
+        let models = models.filter(|models| models.iter().all(|&model| !self.names[model].temporary));
         for (&field, &model) in fields.iter().zip(models.unwrap_or_default()) {
-            if !self.names[model].temporary {
-                self.names[field].name = self.names[model].name.clone();
-            }
+            self.names[field].name = self.names[model].name.clone();
         }
     }
 

@@ -29,6 +29,7 @@ const ROUND_BUDGET: usize = 20_000;
 pub struct Pass {
     pub name: &'static str,
     pub summary: &'static str,
+    #[cfg_attr(not(test), expect(dead_code, reason = "for the test that every rule fires"))]
     pub rules: &'static [Rule],
     run: fn(&mut Optimizer),
 }

@@ -2,7 +2,7 @@
 
 use super::methods::points;
 use crate::fixpoint::Strategy;
-use crate::procedures::Context::{self, CallString, Functional, Value};
+use crate::procedures::framework::Context::{self, CallString, Functional, Value};
 
 /// Holds each labelled point to its facts, keeping only those that `is_shown` accepts.
 fn expect(text: &str, name: &str, contexts: &[Context], is_shown: fn(&str) -> bool, expected: &[(&str, &str)]) {

@@ -6,7 +6,8 @@ use quickcheck::TestResult;
 
 use super::{for_all_programs, parsed};
 use crate::fixpoint::Strategy;
-use crate::procedures::{Context, Options, analysis_named};
+use crate::procedures::framework::Context;
+use crate::procedures::{Options, analysis_named};
 use crate::source::Source;
 
 /// The distributive analyses, and whether a larger set is the more precise one.

@@ -9,7 +9,8 @@ mod transformations;
 use quickcheck::{Arbitrary, Gen, QuickCheck, TestResult};
 
 use self::generate::Sample;
-use super::{Ending, Procedures, Stats, parse, run};
+use super::interpret::Stats;
+use super::{Ending, Procedures, parse, run};
 use crate::source::{Source, render};
 
 const FUEL: u64 = 3_000;

@@ -9,7 +9,9 @@ use super::generate::{Maze, Sample};
 use super::{Behaviour, FUEL, behaviour, for_all, for_all_programs, parsed};
 use crate::fixpoint::Strategy;
 use crate::passes::PassContext;
-use crate::procedures::{ALL, Context, Options, PASSES, Procedures, Stats, pass_named, print, translate};
+use crate::procedures::framework::Context;
+use crate::procedures::interpret::Stats;
+use crate::procedures::{ALL, Options, PASSES, Procedures, pass_named, print, translate};
 use crate::record::{Recorder, Rule};
 use crate::{eval, ir};
 
