@@ -82,7 +82,7 @@ impl Rewriter<'_> {
         let default = (0..arms.len()).rfind(|index| live.contains(index) && can_be_default(&arms[*index]));
         let is_worth_dropping = |index: usize| match &arms[index].body.op {
             Op::Prim(Prim::Unreachable, _) => false,
-            Op::Jump(..) => default.is_some() || live.len() == 1,
+            Op::Jump(..) => default.is_some(),
             Op::Prim(prim, _) if prim.never_returns() => default.is_some(),
             _ => true,
         };
