@@ -3,8 +3,7 @@
 use std::rc::Rc;
 
 use super::Checker;
-use super::library::LibraryId;
-use super::scope::{Exception, Key, Meaning, Module, Space, TypeDef};
+use super::scope::{Exception, Key, Meaning, Space, TypeDef};
 use crate::ir::{DataId, TypeId, Var};
 use crate::lower::types::{Head, Ty};
 use crate::prelude::{MODULES, OTHER_CONSTRUCTORS, OTHER_VALUES};
@@ -108,13 +107,7 @@ pub fn is_predefined(id: DataId) -> bool {
 impl<'a> Checker<'a> {
     /// The few names that we take an unknown module not to rebind.
     pub(super) fn find_fixed(&mut self, key: &Key) -> Option<Meaning<'a>> {
-        match self.find_predefined(key) {
-            Some(constructor @ Meaning::Constructor(_)) => Some(constructor),
-            _ if key.0 == Space::Module && &*key.1 == "Stdlib" => {
-                Some(Meaning::Module(Module::Library(LibraryId::STDLIB)))
-            }
-            _ => None,
-        }
+        self.find_predefined(key).filter(|meaning| matches!(meaning, Meaning::Constructor(_)))
     }
 
     pub(super) fn find_predefined(&mut self, (space, name): &Key) -> Option<Meaning<'a>> {

@@ -192,7 +192,10 @@ impl Sweep<'_> {
         let mut is_live = vec![true; items.len()];
         self.purity.start_item();
         for (item, is_live) in items.iter().zip(&mut is_live).rev() {
-            let is_used = |def: &Def| used[def.var] || self.names[def.var].exported;
+            // Carried text can reach even a shadowed exception, by its type.
+            let is_used = |def: &Def| {
+                used[def.var] || self.names[def.var].exported || matches!(def.value.op, Op::NewException(_))
+            };
             let unused = item.binding().map(Binding::defs).filter(|defs| !defs.iter().any(is_used));
             if unused.is_some_and(|defs| defs.iter().all(|def| self.can_drop_item(def, &items, item))) {
                 self.recorder.count(DEAD_BINDING);

@@ -127,11 +127,10 @@ impl Naming<'_> {
         Some(format!("{}.", joined(spelling?)).into())
     }
 
-    /// A module or a type. An unknown `open` is trusted not to rebind `Stdlib`.
+    /// A module or a type. An unknown `open` may rebind even `Stdlib`.
     fn declared(&mut self, entity: Entity, name: &Name) -> Option<Spelling> {
         let innermost = self.scope.meanings(Space::of(entity), name).last();
-        let is_library = entity == Entity::Module(ModuleId::LIBRARY);
-        if innermost.is_some_and(|entry| entry.entity == entity && (is_library || self.scope.is_sure(entry))) {
+        if innermost.is_some_and(|entry| entry.entity == entity && self.scope.is_sure(entry)) {
             self.note_found(Space::of(entity), name);
             return Some((None, name.clone()));
         }

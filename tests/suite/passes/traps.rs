@@ -100,3 +100,13 @@ fn hidden_names_stay_inside_their_module() {
          let () = print_int (peek 4)",
     );
 }
+
+#[test]
+fn an_exception_that_only_carried_text_reaches_is_kept() {
+    keeps_behaviour(
+        "exception Unify of int
+         type _ kind = Unify : int kind
+         let fail (type a) (kind : a kind) (x : a) = match kind with Unify -> raise (Unify x)
+         let () = try fail Unify 1 with _ -> print_string \"raised\"",
+    );
+}

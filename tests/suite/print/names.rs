@@ -1,6 +1,7 @@
 //! Code that has moved still means the same, whatever shadows its names.
 
 use super::faithful;
+use crate::support::{Folder, optimize};
 
 #[test]
 fn a_local_name_gets_a_number_only_on_a_clash() {
@@ -117,4 +118,14 @@ let sign n = if n >= 0 then Plus else Minus
 let first ((a, _) : pair) = a
 let () = match sign (first (length [1], 2)) with Plus -> print_string \"+\" | Minus -> raise Never",
     );
+}
+
+#[test]
+fn an_unknown_module_may_define_its_own_stdlib() {
+    let main = "open Other
+let check x = assert (x > 0); Stdlib.succ x
+let () = print_int (check 1)";
+    let folder = Folder::with("other.ml", "module Stdlib = struct let succ x = x + 10 end");
+    folder.write("main.ml", optimize(main, &[]));
+    assert_eq!(folder.compile_and_run(&["other.ml", "main.ml"], "").success(), "11");
 }
