@@ -44,8 +44,6 @@ pub struct Recorder {
     keeps_remarks: bool,
     pass: &'static str,
     total: u64,
-    /// If no rewrite has come since the simplifier last ran, whether it was inlining.
-    tidy: Option<bool>,
     counts: BTreeMap<Rule, u64>,
     remarks: Vec<Remark>,
     /// Passes revisit code, so the same remark comes up many times.
@@ -65,7 +63,6 @@ impl Recorder {
     /// A routine clean-up, which is only counted.
     pub fn count(&mut self, rule: Rule) {
         self.total += 1;
-        self.tidy = None;
         *self.counts.entry(rule).or_default() += 1;
     }
 
@@ -96,15 +93,6 @@ impl Recorder {
     /// How many rewrites were made so far. A pass that repeats until nothing changes watches this.
     pub fn total(&self) -> u64 {
         self.total
-    }
-
-    /// Notes that the simplifier has nothing left to do.
-    pub fn mark_tidy(&mut self, inlines: bool) {
-        self.tidy = Some(inlines);
-    }
-
-    pub fn is_tidy(&self, inlines: bool) -> bool {
-        self.tidy >= Some(inlines)
     }
 
     pub fn counts(&self) -> &BTreeMap<Rule, u64> {

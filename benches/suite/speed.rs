@@ -54,6 +54,6 @@ pub fn without_each_pass(fopt: &Path) {
 /// The passes that `all` stands for, as `fopt passes` lists them.
 fn passes_of_all(fopt: &Path) -> Vec<String> {
     let listing = String::from_utf8_lossy(&run(Command::new(fopt).arg("passes")).1).into_owned();
-    let line = listing.lines().find(|line| line.trim_start().starts_with("all ")).expect("a line for `all`");
-    line.split_whitespace().last().expect("its passes").split(',').map(str::to_owned).collect()
+    let passes = listing.lines().find_map(|line| line.strip_prefix("`all` is ")?.split(' ').next());
+    passes.expect("a line for `all`").split(',').map(str::to_owned).collect()
 }

@@ -14,6 +14,7 @@ mod values;
 
 pub use strict::has_nothing_to_do as strict_has_nothing_to_do;
 
+use crate::analysis::values::Sensitivity;
 use crate::ir::Program;
 use crate::record::{Recorder, Rule};
 
@@ -24,7 +25,16 @@ pub struct PassContext {
     /// The user asked for the weaker promise. Only the effect analysis should act on this.
     pub relaxed: bool,
     /// The value analysis tells calls apart by this.
-    pub sensitivity: crate::analysis::values::Sensitivity,
+    pub sensitivity: Sensitivity,
+    /// The recorder's total when the simplifier last ended, and whether it was inlining.
+    last_tidy: Option<(u64, bool)>,
+}
+
+impl PassContext {
+    /// A context for the passes on one program.
+    pub fn new(recorder: Recorder, relaxed: bool, sensitivity: Sensitivity) -> PassContext {
+        PassContext { recorder, relaxed, sensitivity, last_tidy: None }
+    }
 }
 
 pub struct Pass {

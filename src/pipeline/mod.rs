@@ -152,7 +152,7 @@ impl Job {
 
     fn apply_to_functions(&self, stage: &mut Stage, recorder: &mut Recorder, watch: Watcher) {
         let (relaxed, sensitivity) = (self.options.relaxed, self.methods.sensitivity);
-        let mut context = PassContext { recorder: std::mem::take(recorder), relaxed, sensitivity };
+        let mut context = PassContext::new(std::mem::take(recorder), relaxed, sensitivity);
         for pass in self.options.passes.on_functions() {
             let Stage::Functions(program) = stage else { break };
             pass.apply(program, &mut context);

@@ -155,7 +155,7 @@ impl Trial {
 
     fn optimize(&self, program: &mut Program, recorder: &mut Recorder) -> Result<(), Fault> {
         let (relaxed, sensitivity) = (self.relaxed, self.sensitivity);
-        let mut context = PassContext { recorder: std::mem::take(recorder), relaxed, sensitivity };
+        let mut context = PassContext::new(std::mem::take(recorder), relaxed, sensitivity);
         self.passes.iter().for_each(|pass| pass.apply(program, &mut context));
         *recorder = context.recorder;
         ir::lint(program).map_err(|broken| Fault::new("the IR is well formed", broken))

@@ -343,13 +343,16 @@ impl<'a> Search<'a> {
 
     /// Adds the producers that `term` uses, each with the call that takes it apart, if one does.
     fn add_inputs(&self, term: &Term, wanted: &mut Vec<(usize, Var, Option<Taker>)>) {
-        term.walk(&mut |inner| {
+        let mut terms = vec![term];
+        while let Some(inner) = terms.pop() {
             inner.op.for_each_use(|var| {
                 let Some(producer) = self.producers.get(&var) else { return };
                 let user = if let Op::Call(call) = &inner.op { self.taker(call, var) } else { None };
                 wanted.push((producer.number, var, user.map(|callee| (callee, inner.span))));
             });
-        });
+            // What a function uses stays where the function's known body expects it.
+            inner.for_each_child(|child| terms.extend(Some(child).filter(|child| child.as_lambda().is_none())));
+        }
         wanted.sort_by_key(|it| it.0);
     }
 

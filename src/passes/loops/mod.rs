@@ -89,7 +89,9 @@ impl Finder<'_> {
             && defs.iter().any(|def| self.pays(def))
             && is_loop(defs)
         {
-            while self.nest_one(defs).is_some() {}
+            while self.nest_one(defs).is_some() {
+                self.recorder.count(WHILE_LOOP);
+            }
         }
         let pays = matches!(binding, Binding::Rec(defs) if defs.len() == 1 && self.pays(&defs[0]));
         if pays {

@@ -59,9 +59,9 @@ pub fn tidy(program: &mut Program, context: &mut PassContext) {
 pub fn with_policy(program: &mut Program, context: &mut PassContext, policy: Option<Policy>) {
     // Most passes start by tidying, and most end so too.
     let inlines = policy.is_some();
-    if context.recorder.is_tidy(inlines) {
+    if context.last_tidy.is_some_and(|(total, inlined)| total == context.recorder.total() && inlined >= inlines) {
         return;
     }
     items::simplify(program, context, policy);
-    context.recorder.mark_tidy(inlines);
+    context.last_tidy = Some((context.recorder.total(), inlines));
 }

@@ -1,6 +1,6 @@
 //! Programs that a plausible rewrite would break. `ocamlopt` is the judge.
 
-use crate::support::{native, optimize};
+use crate::support::{interpret, native, optimize};
 
 #[track_caller]
 fn keeps_behaviour(text: &str) {
@@ -109,4 +109,12 @@ fn an_exception_that_only_carried_text_reaches_is_kept() {
          let fail (type a) (kind : a kind) (x : a) = match kind with Unify -> raise (Unify x)
          let () = try fail Unify 1 with _ -> print_string \"raised\"",
     );
+}
+
+#[test]
+fn a_list_that_a_local_producer_ends_in_stays_in_scope() {
+    let text = "let rec map f = function [] -> [] | x :: rest -> f x :: map f rest
+      let ending = map succ [7; 8; 9; 10]
+      ;; (0, List.fold_right ( + ) (let rec from n = if n > 3 then ending else n :: from (n + 1) in from 1) 0)";
+    assert_eq!(interpret(text, &["--passes=deforest"]).success(), "(0, 44)\n");
 }
