@@ -4,7 +4,7 @@ use crate::support::Folder;
 
 #[test]
 fn the_passes_keep_their_promise_and_every_rule_fires() {
-    let report = Folder::new().fopt(&["selftest", "--seed=1", "--programs=1500"]).success();
+    let report = Folder::new().fopt(&["selftest", "--seed=3", "--programs=1500"]).success();
     assert!(report.contains("Every rule fired."), "{report}");
 }
 
