@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::Cursor;
 
 use crate::eval::Channels;
-use crate::pipeline::{Ending, Job, Language, Options, Rejection, with_deep_stack};
+use crate::pipeline::{Ending, Job, Language, Options, Rejection, on_kept_thread};
 use crate::record::Recorder;
 use crate::source::{Source, render};
 
@@ -46,7 +46,8 @@ pub fn optimize(name: &str, text: &[u8], options: &Options) -> Result<Vec<u8>, E
 /// # Ok::<(), fopt::Error>(())
 /// ```
 pub fn run(name: &str, text: &[u8], options: &Options, stdin: &[u8], fuel: Option<u64>) -> Result<Run, Error> {
-    with_job(name, text, options, |job| {
+    let stdin = stdin.to_vec();
+    with_job(name, text, options, move |job| {
         let runnable = job.runnable(&mut Recorder::default(), &mut |_, _| {})?;
         let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
         let channels = Channels { stdin: &mut Cursor::new(stdin), stdout: &mut stdout, stderr: &mut stderr };
@@ -64,15 +65,15 @@ pub fn run(name: &str, text: &[u8], options: &Options, stdin: &[u8], fuel: Optio
     })
 }
 
-fn with_job<T: Send>(
+fn with_job<T: Send + 'static>(
     name: &str,
     text: &[u8],
     options: &Options,
-    work: impl Fn(&Job) -> Result<T, Rejection> + Sync,
+    work: impl FnOnce(&Job) -> Result<T, Rejection> + Send + 'static,
 ) -> Result<T, Error> {
     let source = Source::decode(name, text).map_err(|error| Error(render(&Source::new(name, ""), &[error], false)))?;
     let job = Job::new(source, options.clone());
-    with_deep_stack(|| work(&job)).map_err(|errors| Error(render(&job.source, &errors, false)))
+    on_kept_thread(move || work(&job).map_err(|errors| Error(render(&job.source, &errors, false))))
 }
 
 impl fmt::Display for Error {

@@ -41,7 +41,7 @@ impl Built {
 
     pub fn optimized(fopt: &Path, sample: &Sample, passes: &str) -> Built {
         let flags = ["--whole-program", "--emit=ocaml", "--passes", passes];
-        Built::from_ocaml(&run(Command::new(fopt).arg(&sample.path).args(flags)).1, &["ocamlopt"])
+        Built::from_ocaml(&run(Command::new(fopt).arg(&sample.path).args(flags).stderr(Stdio::null())).1, &["ocamlopt"])
     }
 
     pub fn from_haskell(source: &Path) -> Built {

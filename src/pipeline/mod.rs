@@ -13,7 +13,7 @@ mod stack;
 pub use options::{Emit, Options, Semantics};
 pub use plan::{Passes, UnknownPass};
 pub use running::{Ending, Finished, OUT_OF_FUEL};
-pub use stack::with_deep_stack;
+pub use stack::{on_kept_thread, with_deep_stack};
 
 use crate::ir::{self, Program};
 use crate::lower::{self, Purpose};
