@@ -14,7 +14,7 @@ mod convert;
 
 use super::{PassContext, simplify};
 use crate::analysis::occurrences::Occurrences;
-use crate::analysis::recursion::{for_each_call_of, is_loop};
+use crate::analysis::recursion::{components, for_each_call_of, is_loop};
 use crate::analysis::types;
 use crate::collections::Set;
 use crate::ir::{Binding, Ctor, DataId, Def, Inlining, ItemKind, Names, Op, Program, Semantics, Term, Type, Var};
@@ -127,7 +127,7 @@ impl Finder<'_> {
         })?;
         let inner = defs.remove(inner);
         let caller = defs.iter_mut().find(|def| def.var == outer)?.value.as_lambda_mut()?;
-        caller.body.bindings.insert(0, Binding::Rec(vec![inner]));
+        caller.body = caller.body.take().after(components(vec![inner]));
         Some(())
     }
 

@@ -101,3 +101,13 @@ fn a_float_loop_with_several_ways_out_becomes_a_while_loop() {
     assert!(result.contains("while") && !result.contains("let rec"), "{result}");
     assert_eq!(native(&result).success(), native(text).success());
 }
+
+#[test]
+fn a_member_of_a_loop_that_does_not_call_itself_gets_no_loop_of_its_own() {
+    let text = "let rec even n x = if n = 0 then x else if n land 1 = 0 then even (n - 1) (x +. 1.) else odd n x
+      and odd n x = even (n - 1) (x *. 2.)
+      let () = print_float (even 9 1.)";
+    let result = optimize(text, &["--whole-program", "--passes=loops"]);
+    assert_eq!(result.matches("while").count(), 1, "{result}");
+    assert_eq!(native(&result).success(), native(text).success());
+}
