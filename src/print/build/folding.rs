@@ -61,7 +61,7 @@ impl Builder<'_> {
         // Most terms have no two effects that meet, and most files then need no analysis.
         match self.plan(term, |_| Effect::ANYTHING) {
             (folds, false) => folds,
-            _ => self.plan(term, |var| self.effects.of_binding(var)).0,
+            _ => self.with_failures_first(term, self.plan(term, |var| self.effects.of_binding(var)).0),
         }
     }
 

@@ -3,6 +3,7 @@
 mod branches;
 mod carried;
 mod coverage;
+mod failures;
 mod folding;
 mod functions;
 mod items;

@@ -34,6 +34,16 @@ fn a_one_armed_if_ends_before_the_next_statement() {
 }
 
 #[test]
+fn a_failure_stays_ahead_of_a_deep_recursion() {
+    faithful(
+        "let rec depth n = if n = 0 then 0 else 1 + depth (n - 1)
+         let second n d = max (let half = n / 2 in depth half) (n / d)
+         let () = print_int (try second max_int (Array.length Sys.argv - 1) with Division_by_zero -> 0)",
+    );
+    unchanged("let rec depth n = if n = 0 then 0 else 1 + depth (n - 1)\nlet f n d = depth n + n / d\n");
+}
+
+#[test]
 fn pipelines_and_numbers() {
     unchanged("let f l = List.rev l |> List.tl |> List.map succ\n");
     unchanged("let mix h = (((h lsr 3) * 1_000_000 + 12345) land 0xffff) mod 7\n");
