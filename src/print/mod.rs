@@ -10,6 +10,8 @@ mod prepare;
 mod tokens;
 mod tree;
 
+pub use operators::parenthesized;
+
 use build::{Builder, Survey};
 
 use crate::analysis::types;
@@ -26,7 +28,7 @@ pub fn program(program: &Program) -> Vec<u8> {
     let (aliases, warnings) = naming::resolve(program, &mut items, &mut names);
     let attributes: Vec<String> =
         semantics_attribute(program).into_iter().chain(warning_attribute(program, &warnings)).collect();
-    layout::file(&attributes, &items, &aliases, &names)
+    layout::file(&attributes, items, &aliases, &names)
 }
 
 /// Needed unless the text can only be read as an OCaml program.

@@ -2,6 +2,7 @@
 
 use crate::collections::OrderedMap;
 use crate::ir::{Entity, ItemKind, ModuleId, Name, Names, Program, Type, TypeId};
+use crate::print::parenthesized;
 
 /// Each value's path as OCaml writes it, such as `Vector.( + )`, with its type.
 pub type Exports = OrderedMap<String, Type>;
@@ -28,12 +29,8 @@ pub fn exports(program: &Program) -> Exports {
 fn add_entity(prefix: &str, name: &str, entity: Entity, names: &Names, found: &mut Exports) {
     match entity {
         Entity::Value(var) if names[var].exported && !names[var].temporary && !names[var].library => {
-            let is_word = name.chars().all(|letter| letter.is_alphanumeric() || "_'".contains(letter));
-            let is_keyword = ["mod", "land", "lor", "lxor", "lsl", "lsr", "asr", "or"].contains(&name);
             if !name.starts_with(char::is_uppercase) {
-                let path =
-                    if is_word && !is_keyword { format!("{prefix}{name}") } else { format!("{prefix}( {name} )") };
-                found.insert(path, names[var].ty.clone());
+                found.insert(format!("{prefix}{}", parenthesized(name)), names[var].ty.clone());
             }
         }
         Entity::CarriedValue => drop(found.insert(format!("{prefix}{name}"), Type::Unknown)),

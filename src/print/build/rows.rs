@@ -15,7 +15,7 @@ use std::mem::take;
 use super::branches::as_conditional;
 use super::coverage::{common, covers, drop_unused, is_covered, overlap};
 use super::{Builder, as_join};
-use crate::ir::{Arm, Atom, Const, Continuation, Ctor, DataId, DataKind, Join, Op, Pattern, Prim, Term, Var};
+use crate::ir::{Arm, Atom, Const, Continuation, Ctor, DataId, DataKind, Join, Names, Op, Pattern, Prim, Term, Var};
 use crate::print::tree::{Pat, Path, Target};
 
 /// Beyond these, a match is printed as it is, which keeps the time linear.
@@ -198,7 +198,7 @@ impl Rebuild<'_, '_> {
         let names = &self.builder.names;
         // Among other rows, a closed set of tags might become an open one.
         let is_closed = arms.iter().all(|arm| arm.pattern != Pattern::Any);
-        if found.tests > 0 && is_closed && arms.iter().any(|arm| self.tests_tag(&arm.pattern)) {
+        if found.tests > 0 && is_closed && arms.iter().any(|arm| tests_tag(&arm.pattern, names)) {
             return false;
         }
         // Under call-by-need, a pattern must force the same values as the tests did.
@@ -212,15 +212,6 @@ impl Rebuild<'_, '_> {
         let pays = as_conditional(arms).is_none() && arms.iter().any(|arm| self.gives_up(&arm.body));
         self.subjects.extend(pays.then(|| subject.clone()));
         pays
-    }
-
-    fn tests_tag(&self, pattern: &Pattern) -> bool {
-        let is_tag = |id: &DataId| self.builder.names[*id].kind == DataKind::Tag;
-        match pattern {
-            Pattern::Ctor(Ctor::Data(id), _) => is_tag(id),
-            Pattern::OneOf(constants) => matches!(constants.first(), Some(Const::Ctor(id)) if is_tag(id)),
-            _ => false,
-        }
     }
 
     /// Whether the term is only a jump to a join point that may go away.
@@ -261,7 +252,7 @@ impl Rebuild<'_, '_> {
         join: &'t Join,
         found: &Findings,
     ) -> bool {
-        let has_tag = |row: &Row| self.has_tag(&row.pattern);
+        let has_tag = |row: &Row| has_tag(&row.pattern, &self.builder.names);
         let is_open = jumping.last().is_some_and(|&last| matches_anything(&rows[last].pattern));
         if !join.params.is_empty()
             || !self.can_gather(rows, jumping, rows.len())
@@ -293,16 +284,6 @@ impl Rebuild<'_, '_> {
                 is_covered(&common(&widened(other), &widened(index)), &earlier, &self.builder.names)
             })
         })
-    }
-
-    fn has_tag(&self, pattern: &Pat) -> bool {
-        let id = match pattern {
-            Pat::Construct(Path { target: Target::Data(id), .. }, _) => Some(id),
-            Pat::OneOf(_, constants) => constants.first().and_then(as_constructor),
-            _ => None,
-        };
-        id.is_some_and(|id| self.builder.names[*id].kind == DataKind::Tag)
-            || pattern.children().iter().any(|part| self.has_tag(part))
     }
 
     /// Makes one or-pattern of the rows that jump, which binds the join point's parameters.
@@ -337,10 +318,23 @@ impl Rebuild<'_, '_> {
     }
 }
 
-fn as_constructor(constant: &Const) -> Option<&DataId> {
-    match constant {
-        Const::Ctor(id) => Some(id),
-        _ => None,
+fn starts_with_tag(constants: &[Const], names: &Names) -> bool {
+    matches!(constants.first(), Some(Const::Ctor(id)) if names[*id].kind == DataKind::Tag)
+}
+
+fn tests_tag(pattern: &Pattern, names: &Names) -> bool {
+    match pattern {
+        Pattern::Ctor(Ctor::Data(id), _) => names[*id].kind == DataKind::Tag,
+        Pattern::OneOf(constants) => starts_with_tag(constants, names),
+        _ => false,
+    }
+}
+
+fn has_tag(pattern: &Pat, names: &Names) -> bool {
+    match pattern {
+        Pat::Construct(Path { target: Target::Data(id), .. }, _) if names[*id].kind == DataKind::Tag => true,
+        Pat::OneOf(_, constants) => starts_with_tag(constants, names),
+        _ => pattern.children().iter().any(|part| has_tag(part, names)),
     }
 }
 

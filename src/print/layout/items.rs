@@ -2,7 +2,7 @@
 
 use pretty::{Arena, DocAllocator};
 
-use super::{Doc, INDENT, Layout, MOST_INDENTS, Place, WIDTH, render};
+use super::{Doc, INDENT, Layout, MOST_INDENTS, Place, render};
 use crate::collections::Set;
 use crate::ir::{Entity, ModuleId, Name, Names, Var};
 use crate::print::naming::Aliases;
@@ -21,19 +21,19 @@ struct Page<'n> {
     hiding: bool,
 }
 
-pub fn file(attributes: &[String], items: &[Item], aliases: &Aliases, names: &Names) -> Vec<u8> {
+pub fn file(attributes: &[String], items: Vec<Item>, aliases: &Aliases, names: &Names) -> Vec<u8> {
     let mut page = Page { names, text: Vec::new(), depth: 0, at_start: true, after_short: false, hiding: false };
     if !attributes.is_empty() {
         page.paragraph(|layout| layout.verbatim(attributes.join("\n").as_bytes()));
     }
-    let private = private_vars(items, names);
+    let (private, mut items) = (private_vars(&items, names), items.into_iter());
     for position in 0..=items.len() {
         for alias in aliases.get(&position).into_iter().flatten() {
             page.hide(!alias.public);
             page.paragraph(|layout| layout.text(alias.text.clone()));
         }
-        if let Some(item) = items.get(position) {
-            page.item(item, &private);
+        if let Some(item) = items.next() {
+            page.item(&item, &private);
         }
     }
     page.hide(false);
@@ -127,7 +127,7 @@ impl Page<'_> {
         let layout = Layout::new(&arena, self.names);
         let margin = self.depth.min(MOST_INDENTS) * INDENT as usize;
         let doc = layout.text(" ".repeat(margin)) + make(&layout).nest(margin as isize);
-        let text = render(doc, WIDTH);
+        let text = render(doc);
         let is_short = !text.contains(&b'\n') && text.trim_ascii_start().starts_with(b"let ");
         let follows_short = std::mem::replace(&mut self.after_short, is_short);
         if !(std::mem::take(&mut self.at_start) || is_short && follows_short) {

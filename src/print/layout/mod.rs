@@ -46,8 +46,10 @@ struct Layout<'a> {
     indents: Cell<usize>,
 }
 
-fn render(doc: Doc, width: usize) -> Vec<u8> {
-    literals::narrowed(doc.pretty(width).to_string())
+fn render(doc: Doc) -> Vec<u8> {
+    let mut text = String::with_capacity(4 * WIDTH);
+    doc.render_fmt(WIDTH, &mut text).expect("writing to a string cannot fail");
+    literals::narrowed(text)
 }
 
 impl<'a> Layout<'a> {
@@ -138,7 +140,9 @@ impl<'a> Layout<'a> {
     /// A name, or a path of the library, with brackets around an operator.
     fn value_name(&self, path: &'a str) -> Doc<'a> {
         let mut name = path;
-        while let Some((_, rest)) = name.split_once('.').filter(|_| name.starts_with(char::is_uppercase)) {
+        while name.starts_with(char::is_uppercase)
+            && let Some((_, rest)) = name.split_once('.')
+        {
             name = rest;
         }
         if is_operator(name) {

@@ -47,10 +47,8 @@ impl Naming<'_> {
 
     /// What must come before a path of the library for it to mean that.
     fn library_prefix(&mut self, space: Space, path: &str) -> Option<Name> {
-        let (space, head) = match path.split_once('.') {
-            Some((module, _)) if module.starts_with(char::is_uppercase) => (Space::Module, module),
-            _ => (space, path),
-        };
+        let qualified = path.starts_with(char::is_uppercase).then(|| path.split_once('.')).flatten();
+        let (space, head) = qualified.map_or((space, path), |(module, _)| (Space::Module, module));
         let is_nameless = |entity| self.renameable(entity).is_some_and(|var| self.names[var].temporary);
         if self.scope.meanings(space, head).iter().all(|entry| is_nameless(entry.entity)) {
             if space == Space::Value {
@@ -191,9 +189,9 @@ impl Naming<'_> {
         prefix: &mut Option<Name>,
         ids: impl IntoIterator<Item = DataId>,
     ) -> Option<Annotation> {
-        let named: Vec<_> = ids.into_iter().map(|id| (id, Entity::Ctor(id), self.names[id].name.clone())).collect();
-        let owner = self.names[named.first()?.0].owner?;
-        self.labels(prefix, owner, named.into_iter().map(|(_, entity, name)| (entity, name)).collect())
+        let mut ids = ids.into_iter().peekable();
+        let owner = self.names[*ids.peek()?].owner?;
+        self.labels(prefix, owner, ids.map(|id| (Entity::Ctor(id), self.names[id].name.clone())).collect())
     }
 
     /// As `constructor`, for one field of a record, or all.
