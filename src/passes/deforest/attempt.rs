@@ -11,6 +11,7 @@ use crate::collections::Map;
 use crate::ir::{Binding, ModuleId, Name, Names, Program, Term, Var};
 use crate::record::Recorder;
 
+/// Each attempt gives up one more stage, so this is ample for any pipeline that people write.
 const MOST_ATTEMPTS: usize = 16;
 /// The result may be this many times as large as the source that it came from, and a little more.
 const GROWTH: usize = 3;

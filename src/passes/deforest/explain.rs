@@ -4,6 +4,7 @@ use super::sites::Barrier;
 use super::stages::{Failure, Instance, Obstacle, Stages};
 use super::{FOLD_APPENDS, FOLD_BACKWARDS, FUSE, FUSE_ARRAY, MERGE_FOLDS};
 use crate::analysis::effects::Effect;
+use crate::collections::OrderedSet;
 use crate::ir::{Names, Var};
 use crate::record::Recorder;
 use crate::source::Span;
@@ -31,16 +32,9 @@ fn listed(mut items: Vec<String>) -> String {
 pub fn made(recorder: &mut Recorder, span: Span, stages: &Stages, names: &Names) {
     recorder.made(FUSE, span, || {
         let functions = stages.fused().filter_map(|stage| stages.of(stage).function);
-        let mut fused: Vec<String> =
-            functions.filter(|&var| !names[var].temporary).map(|var| quoted(var, names)).collect();
-        let mut seen = Vec::new();
-        fused.retain(|name| {
-            !seen.contains(name) && {
-                seen.push(name.clone());
-                true
-            }
-        });
-        format!("fused {}: what they passed to each other is never built", listed(fused))
+        let named = functions.filter(|&var| !names[var].temporary);
+        let fused: OrderedSet<String> = named.map(|var| quoted(var, names)).collect();
+        format!("fused {}: what they passed to each other is never built", listed(Vec::from_iter(fused)))
     });
 }
 

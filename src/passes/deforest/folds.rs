@@ -4,7 +4,6 @@ use super::attempt::Fuser;
 use super::loops::{Finisher, flatten};
 use super::stages::Stages;
 use super::uses::{binding_mentions, mentions};
-
 use crate::collections::Set;
 use crate::ir::{Arm, Atom, Binding, Ctor, Def, Lambda, Names, Op, Pattern, Renaming, Semantics, Term, Var};
 

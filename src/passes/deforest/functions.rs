@@ -60,17 +60,19 @@ impl Function {
 
 #[derive(Default)]
 pub struct Functions {
-    table: Map<Var, Function>,
+    table: Map<Var, Box<Function>>,
     /// All variables that are bound to a function, even one that may not be unfolded.
     named: Set<Var>,
     /// The library's functions that only raise.
     raisers: Set<Var>,
+    /// The parameters in which recursions gather their results.
+    accumulators: Set<Var>,
     flows: Flows,
 }
 
 impl Functions {
     pub fn get(&self, var: Var) -> Option<&Function> {
-        self.table.get(&var)
+        self.table.get(&var).map(Box::as_ref)
     }
 
     pub fn of_atom(&self, atom: &Atom) -> Option<&Function> {
@@ -79,6 +81,10 @@ impl Functions {
 
     pub fn is_function(&self, var: Var) -> bool {
         self.named.contains(&var)
+    }
+
+    pub fn is_accumulator(&self, var: Var) -> bool {
+        self.accumulators.contains(&var)
     }
 
     /// Whether the operation only raises, and so has any type.
@@ -153,6 +159,7 @@ impl Functions {
     fn learn_group(&mut self, defs: &[Def], names: &Names) {
         self.named.extend(defs.iter().filter(|def| def.value.as_lambda().is_some()).map(|def| def.var));
         if defs.iter().all(|def| def.value.size_within(MAX_SIZE).is_some()) {
+            self.accumulators.extend(defs.iter().flat_map(roles::accumulators));
             let group = defs.iter().map(|def| def.var).collect();
             self.describe(defs.to_vec(), group, names).into_iter().for_each(|function| self.insert(function));
         }
@@ -180,7 +187,7 @@ impl Functions {
         if function.result.is_built {
             self.flows.insert(function.var, Flow::BUILT);
         }
-        self.table.insert(function.var, function);
+        self.table.insert(function.var, Box::new(function));
     }
 
     /// Describes functions that are defined together; none if any may not be copied.

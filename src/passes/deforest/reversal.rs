@@ -12,9 +12,7 @@
 use super::attempt::Fuser;
 use super::driver::is_inert;
 use super::folds::Fold;
-
 use super::twins;
-
 use crate::ir::{Arm, Atom, Binding, Const, Def, Mode, Op, Pattern, Prim, Term, Var};
 
 impl Fuser<'_> {

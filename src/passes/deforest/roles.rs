@@ -195,6 +195,25 @@ fn consumed_parameters(
     consumed
 }
 
+/// The parameters for which the function computes a new value each round, and which it never matches.
+pub fn accumulators(def: &Def) -> Vec<Var> {
+    let Some(lambda) = def.value.as_lambda() else { return Vec::new() };
+    let (mut computed, mut matched, mut renewed) = (Vec::new(), Vec::new(), Vec::new());
+    lambda.body.walk(&mut |term| {
+        computed.extend(term.bindings.iter().flat_map(Binding::defs).map(|def| def.var));
+        match &term.op {
+            Op::Match(Atom::Var(subject), _) => matched.push(*subject),
+            Op::Call(call) if call.callee == def.var.into() => {
+                let is_computed = |arg: &Atom| arg.as_var().is_some_and(|var| computed.contains(&var));
+                renewed.extend(lambda.params.iter().zip(&call.args).filter(|it| is_computed(it.1)).map(|it| *it.0));
+            }
+            _ => {}
+        }
+    });
+    renewed.retain(|param| !matched.contains(param));
+    renewed
+}
+
 /// Whether a constructor could be part of a recursive structure.
 fn is_link(id: DataId, names: &Names) -> bool {
     id != DataId::SOME && names[id].kind != DataKind::Record && !names[id].is_mutable()

@@ -82,6 +82,31 @@ fn a_loop_is_named_for_its_stages() {
 }
 
 #[test]
+fn an_empty_accumulator_does_not_peel_off_the_first_round() {
+    for consumer in [
+        "List.partition (fun x -> x > 3)",
+        "List.fold_left (fun acc x -> if x > 3 then x :: acc else acc) []",
+        "List.fold_left (fun best x -> match best with Some y when y > x -> best | _ -> Some x) None",
+    ] {
+        let result = optimize(&format!("let f l = l |> List.map (fun x -> x * 7) |> {consumer}"), &[ALONE]);
+        assert!(!result.contains("List.map"), "{result}");
+        assert_eq!(result.matches("* 7").count(), 1, "{result}");
+    }
+}
+
+#[test]
+fn branches_meet_again_once_their_constructors_are_matched() {
+    let text = "type t = Small of int | Large of int * int
+        let f l =
+          l |> List.map (fun x -> if x < 10 then Small x else Large (x, x / 2))
+          |> List.map (function Small x -> x | Large (x, y) -> x - y)
+          |> List.filter (fun x -> x <> 77) |> List.fold_left ( + ) 0";
+    let result = optimize(text, &[ALONE]);
+    assert_eq!(result.matches("77").count(), 1, "{result}");
+    assert_eq!(result.matches("Large").count(), 1, "{result}");
+}
+
+#[test]
 fn a_shared_list_is_explained() {
     let text =
         "let f xs = let doubled = List.map (fun x -> 2 * x) xs in\n(List.filter (fun x -> x > 0) doubled, doubled)";

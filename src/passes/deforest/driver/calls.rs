@@ -15,6 +15,7 @@ const SMALL: usize = 24;
 /// A function of this size is unfolded to save a tuple or an option that it is given, or gives.
 const MEDIUM: usize = 160;
 
+/// The room that a new environment leaves for the locals of its code.
 const USUAL_LOCALS: usize = 6;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

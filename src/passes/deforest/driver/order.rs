@@ -48,17 +48,15 @@ impl<'a> Driver<'a, '_> {
     }
 
     /// Makes the pending calls that must not be dropped, but for those in the cells `kept`.
-    pub(super) fn pay_debts(&mut self, machine: &mut Machine<'a>, kept: &[usize]) -> Outcome<bool> {
-        let mut paid = false;
+    pub(super) fn pay_debts(&mut self, machine: &mut Machine<'a>, kept: &[usize]) -> Outcome<()> {
         for index in 0..machine.heap.len() {
             let is_owed =
                 matches!(&machine.heap[index], Cell::Pending(Pending { debt: Some(debt), .. }) if !debt.can_drop());
             if is_owed && !kept.contains(&index) {
                 self.atom(machine, &Value::Cell(index))?;
-                paid = true;
             }
         }
-        Ok(paid)
+        Ok(())
     }
 
     /// It depends only on what two states must share to be one, so it holds in every round.

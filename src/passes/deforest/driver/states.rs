@@ -6,9 +6,9 @@ use std::rc::Rc;
 use super::super::stages::{Failure, Instance, Obstacle};
 use super::calls::{twin_of, waiting_var};
 use super::steps::is_demanded;
-use super::values::{Cell, Closure, Code, Env, Frame, Machine, Pending, Place, Value};
+use super::values::{Cell, Closure, Env, Frame, Machine, Pending, Place, Value};
 use super::{Block, Driver, Outcome, Step};
-use crate::ir::{Atom, Call, Const, Ctor, Labels, Op, Semantics, Term, Var};
+use crate::ir::{Atom, Call, Const, Ctor, Labels, Op, Semantics, Term, TypeId, Var};
 
 /// The most parts that one state may have.
 const MAX_STATE: usize = 400;
@@ -135,6 +135,7 @@ fn reachable<'a>(machine: &Machine<'a>, step: &Step<'a>) -> Vec<usize> {
 impl<'a> Generalizer<'_, 'a, '_> {
     fn state(&mut self, step: Step<'a>) -> Outcome<(Machine<'a>, Step<'a>)> {
         let old = self.old;
+        let is_one_case = matches!(&step, Step::Return(data @ Value::Cell(_)) if !old.holds_producer(data));
         let step = match step {
             Step::Enter(call) => Step::Enter(Rc::new(self.call(&call)?)),
             Step::Return(value) => {
@@ -165,7 +166,7 @@ impl<'a> Generalizer<'_, 'a, '_> {
         }
         self.key.push(Token::Consumer(old.consumer));
         let (heap, outer_debts) = (std::mem::take(&mut self.heap), old.outer_debts.clone());
-        Ok((Machine { heap, stack, outer_debts, consumer: old.consumer, shared_frames: 0 }, step))
+        Ok((Machine { heap, stack, outer_debts, consumer: old.consumer, shared_frames: 0, is_one_case }, step))
     }
 
     fn frame(&mut self, frame: &Frame<'a>, below: &[Frame<'a>]) -> Outcome<Frame<'a>> {
@@ -190,23 +191,34 @@ impl<'a> Generalizer<'_, 'a, '_> {
     fn env(&mut self, env: &Env<'a>) -> Outcome<Env<'a>> {
         let mut general = Vec::with_capacity(env.len());
         for (var, value) in env {
-            general.push((*var, self.value_or_case(value, Some(*var), is_case)?));
+            let is_start = self.starts_accumulator(*var, value);
+            general.push((*var, self.value_or_case(value, Some(*var), |it| is_case(it) && !is_start)?));
         }
         Ok(general)
     }
 
-    /// An empty list stays known where it is about to be matched, or starts an accumulator.
+    /// Whether the value is an empty structure that is about to grow. Knowing it would only peel off the first round.
+    fn starts_accumulator(&self, var: Var, value: &Value<'a>) -> bool {
+        let Value::Atom(Atom::Const(Const::Ctor(id))) = self.old.resolve(value) else { return false };
+        let names = &*self.driver.around.names;
+        let can_grow = |owner: TypeId| {
+            let mut fields = names[owner].cases.iter().flat_map(|&case| &names[case].fields);
+            owner == TypeId::OPTION || fields.any(|field| field.ty.head() == Some(owner))
+        };
+        self.driver.functions.is_accumulator(var) && names[*id].owner.is_some_and(can_grow)
+    }
+
+    /// An empty list stays known where it is about to be matched, or lets a twin stand for the call.
     fn call(&mut self, call: &Closure<'a>) -> Outcome<Closure<'a>> {
         let (captured, given) = (call.captured.len() as u16, call.args.len() as u16);
         self.key.push(Token::Closure(call.code.body(), call.instance, captured, given));
         let captured = self.env(&call.captured)?;
         let accumulator = twin_of(call).filter(|_| !self.enclosing.is_empty()).map(|twin| twin.position);
-        let mut args = Vec::with_capacity(call.args.len());
+        let (mut args, is_full) = (Vec::with_capacity(call.args.len()), call.args.len() == call.code.params().len());
         for (index, (arg, &param)) in call.args.iter().zip(call.code.params()).enumerate() {
-            let is_matched = match call.code {
-                Code::Named(function) | Code::Local(function) => function.consumes[index] || accumulator == Some(index),
-                _ => false,
-            };
+            let is_start = self.enclosing.is_empty() && is_full && self.starts_accumulator(param, arg);
+            let is_consumed = call.code.function().is_some_and(|function| function.consumes[index]);
+            let is_matched = is_consumed && !is_start || accumulator == Some(index);
             args.push(self.value_or_case(arg, Some(param), |_| is_matched)?);
         }
         Ok(Closure { code: call.code, instance: call.instance, captured, args })

@@ -283,7 +283,8 @@ impl<'a> Driver<'a, '_> {
             Value::Atom(atom) => Value::Atom(self.evaluated(atom)),
             value => value,
         };
-        if machine.stack.len() <= machine.shared_frames {
+        let is_unknown = matches!(value, Value::Atom(Atom::Var(_)));
+        if machine.stack.len() <= machine.shared_frames || (machine.is_one_case && is_unknown) {
             return self.fold(machine, Step::Return(value));
         }
         match machine.stack.pop() {

@@ -7,6 +7,7 @@ use super::super::stages::Instance;
 use crate::analysis::effects::Effect;
 use crate::ir::{Atom, Const, Ctor, DataId, Join, Labels, Lambda, Term, Var};
 
+/// A search through a value looks at no more parts than this.
 const MOST_PARTS: usize = 1000;
 
 #[derive(Clone)]
@@ -96,6 +97,8 @@ pub struct Machine<'a> {
     pub consumer: Option<Instance>,
     /// Other branches return to this many of the frames.
     pub shared_frames: usize,
+    /// Other branches run the same frames on other elements, and may meet this one once those are taken apart.
+    pub is_one_case: bool,
 }
 
 impl<'a> Code<'a> {

@@ -63,11 +63,10 @@ impl Finisher<'_> {
         let mut bare = Vec::new();
         for def in groups.iter_mut().flat_map(Binding::defs_mut) {
             let Some(lambda) = def.value.as_lambda_mut() else { continue };
-
             if lambda.params.is_empty() {
-                let unit = self.names.temporary("unit", Mode::Strict, def.value.span);
+                let unit = self.names.temporary("unit", Mode::Strict, lambda.body.span);
                 self.names[unit].ty = Type::UNIT;
-                def.value.as_lambda_mut().into_iter().for_each(|lambda| lambda.params.push(unit));
+                lambda.params.push(unit);
                 bare.push(def.var);
             }
         }

@@ -9,90 +9,20 @@
 //! sweeps it, reading each element at most once, can call `f` in place of the read, if nothing else
 //! that the sweep does conflicts with `f`. An array made from a list is swept as that list instead.
 
+mod lengths;
+mod library;
+
+pub use lengths::forward_lengths;
+pub use library::{is_producer, swept_positions};
+
 use super::attempt::Fuser;
 use super::driver::is_inert;
 use super::uses::mentions;
 use super::wrappers::MOST_WRAPPERS;
 use crate::analysis::effects::Effect;
-use crate::collections::Map;
-use crate::ir::{Atom, Binding, Call, Const, Ctor, Def, Mode, Names, Op, Prim, Program, Term, Type, TypeId, Var};
+use crate::ir::{Atom, Binding, Call, Const, Ctor, Def, Mode, Names, Op, Prim, Term, Type, TypeId, Var};
 use crate::source::Span;
-
-/// A function of `Array` that reads each element at most once.
-struct Sweep {
-    name: &'static str,
-    arrays: &'static [usize],
-    /// It reads every element, from the first to the last.
-    is_complete: bool,
-    /// `List` has a function of the same name that does the same, in constant stack once fused.
-    has_counterpart: bool,
-}
-
-const fn sweep(name: &'static str, arrays: &'static [usize], is_complete: bool, has_counterpart: bool) -> Sweep {
-    Sweep { name, arrays, is_complete, has_counterpart }
-}
-
-const SWEEPS: &[Sweep] = &[
-    sweep("map", &[1], true, true),
-    sweep("mapi", &[1], true, true),
-    sweep("iter", &[1], true, true),
-    sweep("iteri", &[1], true, true),
-    sweep("fold_left", &[2], true, true),
-    sweep("to_list", &[0], true, false),
-    sweep("map2", &[1, 2], true, false),
-    sweep("iter2", &[1, 2], true, false),
-    sweep("fold_right", &[1], false, false),
-    sweep("for_all", &[1], false, true),
-    sweep("exists", &[1], false, true),
-    sweep("mem", &[1], false, true),
-    sweep("memq", &[1], false, true),
-    sweep("find_opt", &[1], false, true),
-    sweep("find_map", &[1], false, true),
-    sweep("for_all2", &[1, 2], false, false),
-    sweep("exists2", &[1, 2], false, false),
-];
-
-fn member_name(var: Var, names: &Names) -> Option<&str> {
-    names[var].name.strip_prefix("Array.").filter(|_| names[var].library)
-}
-
-fn sweep_of(var: Var, names: &Names) -> Option<&'static Sweep> {
-    let name = member_name(var, names)?;
-    SWEEPS.iter().find(|sweep| sweep.name == name)
-}
-
-pub fn swept_positions(function: Var, names: &Names) -> &'static [usize] {
-    sweep_of(function, names).map_or(&[], |sweep| sweep.arrays)
-}
-
-pub fn is_producer(function: Var, names: &Names) -> bool {
-    matches!(member_name(function, names), Some("init" | "map" | "mapi" | "map2" | "of_list" | "of_seq"))
-}
-
-/// Takes the length of a new array from its producer's arguments, so that it is not a use of the array.
-pub fn forward_lengths(program: &mut Program) {
-    let (names, mut lengths) = (&program.names, Map::<Var, Op>::default());
-    let mut forward = |term: &mut Term| {
-        for def in term.bindings.iter().flat_map(Binding::defs).filter(|def| !names.is_lazy(def.var)) {
-            let Some(Op::Call(Call { callee: Atom::Var(callee), args, .. })) = def.value.as_op() else { continue };
-            let length = match (member_name(*callee, names), &args[..]) {
-                (Some("init"), [length, _]) => Op::Atom(length.clone()),
-                (Some("map" | "mapi"), [_, source]) | (Some("map2"), [_, source, _]) => {
-                    let known = source.as_var().and_then(|source| lengths.get(&source)).cloned();
-                    known.unwrap_or_else(|| Op::Prim(Prim::ArrayLength, vec![source.clone()]))
-                }
-                _ => continue,
-            };
-            lengths.insert(def.var, length);
-        }
-        if let Op::Prim(Prim::ArrayLength, array) = &term.op
-            && let Some(length) = array[0].as_var().and_then(|array| lengths.get(&array))
-        {
-            term.op = length.clone();
-        }
-    };
-    program.items.iter_mut().for_each(|item| item.for_each_term_mut(|term| term.walk_mut(&mut forward)));
-}
+use library::{Sweep, member_name, sweep_of};
 
 /// An array that is not made.
 enum Virtual {
