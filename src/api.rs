@@ -5,8 +5,9 @@ use std::io::Cursor;
 
 use crate::eval::Channels;
 use crate::pipeline::{Ending, Job, Language, Options, Rejection, on_kept_thread};
+use crate::procedures;
 use crate::record::Recorder;
-use crate::source::{Source, render};
+use crate::source::{Diagnostic, Source, render};
 
 /// Why an input was rejected. It displays as the command shows it: with positions, excerpts and hints.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -71,9 +72,15 @@ fn with_job<T: Send + 'static>(
     options: &Options,
     work: impl FnOnce(&Job) -> Result<T, Rejection> + Send + 'static,
 ) -> Result<T, Error> {
-    let source = Source::decode(name, text).map_err(|error| Error(render(&Source::new(name, ""), &[error], false)))?;
+    let source = decode(name, text).map_err(|error| Error(render(&Source::new(name, ""), &[error], false)))?;
     let job = Job::new(source, options.clone());
     on_kept_thread(move || work(&job).map_err(|errors| Error(render(&job.source, &errors, false))))
+}
+
+/// A file's bytes as source in the language that its name tells.
+pub(crate) fn decode(name: &str, text: &[u8]) -> Result<Source, Diagnostic> {
+    let source = Source::decode(name, text)?;
+    Ok(if Language::named(name) == Language::Procedures { procedures::with_line_feeds(source) } else { source })
 }
 
 impl fmt::Display for Error {

@@ -5,6 +5,7 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 
 use super::Failure;
+use crate::api;
 use crate::source::{SIZE_LIMIT, Source};
 
 const STANDARD_STREAM: &str = "-";
@@ -23,13 +24,9 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
     bytes.map_err(|error| Failure::Io(format!("cannot read {}", path.display()), error))
 }
 
-pub fn decode(path: &Path, bytes: &[u8]) -> Result<Source, Failure> {
-    let name = if path.as_os_str() == STANDARD_STREAM { "stdin".into() } else { path.to_string_lossy() };
-    Source::decode(&name, bytes).map_err(|error| Failure::Rejected(Source::new(&name, ""), vec![error]))
-}
-
 pub fn load(path: &Path) -> Result<Source, Failure> {
-    decode(path, &read(path)?)
+    let name = if path.as_os_str() == STANDARD_STREAM { "stdin".into() } else { path.to_string_lossy() };
+    api::decode(&name, &read(path)?).map_err(|error| Failure::Rejected(Source::new(&name, ""), vec![error]))
 }
 
 /// The `.mli` file beside an `.ml` file, if there is one.

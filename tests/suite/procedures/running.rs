@@ -71,3 +71,15 @@ fn a_function_takes_what_is_live_and_returns_what_it_may_change() {
     assert!(translated.contains("let bump step count scale ="), "{translated}");
     assert!(translated.contains("let count = bump 1 count scale in"), "{translated}");
 }
+
+#[test]
+fn any_kind_of_line_end_ends_a_comment_and_counts_as_a_line() {
+    let text = "/* One\n   and two. */\nmain() { // first\n  print(1);\n  print(1 / zero);\n}\n";
+    for arguments in [&["run", "main.imp"][..], &["main.imp", "--emit=imp"]] {
+        let expected = fopt(text, arguments, "");
+        assert!(expected.stdout.contains('1'), "{expected:?}");
+        for end in ["\r", "\r\n"] {
+            assert_eq!(fopt(&text.replace('\n', end), arguments, ""), expected, "{end:?}");
+        }
+    }
+}
