@@ -10,11 +10,14 @@ use crate::source::{SIZE_LIMIT, Source};
 
 const STANDARD_STREAM: &str = "-";
 
-/// The bytes of a file or of stdin, up to just past the size limit.
+/// The bytes of a file or of stdin, which must be within the size limit.
 pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
     let read_all = |reader: &mut dyn Read| {
         let mut bytes = Vec::new();
-        reader.take(SIZE_LIMIT as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
+        if reader.take(SIZE_LIMIT as u64 + 1).read_to_end(&mut bytes)? > SIZE_LIMIT {
+            return Err(io::Error::other(format!("it is over the size limit of {} MiB", SIZE_LIMIT >> 20)));
+        }
+        Ok(bytes)
     };
     let bytes = if path.as_os_str() == STANDARD_STREAM {
         read_all(&mut io::stdin())

@@ -23,7 +23,11 @@ fn a_file_that_cannot_be_read_or_written_is_named() {
 
 #[test]
 fn endless_input_meets_the_size_limit() {
-    assert!(Folder::new().fopt(&["/dev/zero"]).failure(1).contains("size limit"));
+    let folder = Folder::with("main.ml", PIPELINE);
+    symlink("/dev/zero", folder.path("endless.mli")).unwrap();
+    for arguments in [&["/dev/zero"][..], &["endless.mli"], &["report", "main.ml", "--input=/dev/zero"]] {
+        assert!(folder.fopt(arguments).failure(1).contains("size limit"), "{arguments:?}");
+    }
 }
 
 #[test]
