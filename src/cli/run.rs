@@ -13,12 +13,13 @@ pub fn command(arguments: &Run, console: Console) -> Status {
     let runnable = arguments.showing.watch(&job, Job::runnable, console)?;
     let capacity = if io::stdout().is_terminal() { 0 } else { 1 << 16 };
     let mut stdout = BufWriter::with_capacity(capacity, io::stdout().lock());
-    let mut stderr = Lines { ends_in_break: true };
+    let mut stderr = ProgramStderr { ends_in_break: true };
     let channels = Channels { stdin: &mut io::stdin().lock(), stdout: &mut stdout, stderr: &mut stderr };
     let Finished { ending, stats } = job.run(&runnable, arguments.fuel, channels);
     let disconnected = |error| Failure::Io("cannot write the output".into(), error);
     stdout.flush().map_err(disconnected)?;
-    if arguments.stats && !stderr.ends_in_break {
+    let has_more_to_say = arguments.stats || matches!(ending, Ending::Stopped(..));
+    if has_more_to_say && !stderr.ends_in_break {
         _ = writeln!(stderr);
     }
     let status = match ending {
@@ -35,12 +36,12 @@ pub fn command(arguments: &Run, console: Console) -> Status {
     Ok(status)
 }
 
-/// The program's stderr. It remembers whether a line is unfinished, since the counts must start their own.
-struct Lines {
+/// Remembers whether a line is unfinished, since an error or the counts must start their own.
+struct ProgramStderr {
     ends_in_break: bool,
 }
 
-impl Write for Lines {
+impl Write for ProgramStderr {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let count = io::stderr().write(bytes)?;
         self.ends_in_break = bytes[..count].last().map_or(self.ends_in_break, |&last| last == b'\n');

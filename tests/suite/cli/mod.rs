@@ -95,6 +95,13 @@ fn counts_have_a_line_of_their_own_and_fall_with_the_passes() {
 }
 
 #[test]
+fn the_reason_for_a_stop_has_a_line_of_its_own() {
+    let text = "let () = prerr_string \"unfinished\"; while true do () done";
+    let said = interpret(text, &["--fuel=100", "--format=json"]).failure(3);
+    assert_eq!(json_lines(said.strip_prefix("unfinished\n").expect(&said))[0]["kind"], "error");
+}
+
+#[test]
 fn procedures_run_directly_or_translated() {
     for passes in ["none", "all", "constants,simplify"] {
         assert_eq!(both_languages().fopt(&["run", "main.imp", "--passes", passes]).success(), "3\n2\n1\n");
