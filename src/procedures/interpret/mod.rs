@@ -1,8 +1,11 @@
 //! Runs flow graphs directly. Calls use a stack of its own, so recursion may go very deep.
 
-use std::collections::BTreeMap;
+mod block;
+
 use std::io::{self, BufRead, Write};
 
+pub use self::block::Value;
+use self::block::{Block, ZERO};
 use super::expr::{Cell, Expr, MAX_BLOCK, Op, Var, parse_digits};
 use super::graph::{Action, Call, EXIT, Point, ProcId, Procedures};
 use crate::ir::int63;
@@ -10,9 +13,6 @@ use crate::source::Diagnostic;
 
 /// How many frames and local variables may be alive at once. This ends endless recursion.
 const STACK_LIMIT: usize = 100_000_000;
-
-/// Cells further than this beyond those in use are kept in a map.
-const DENSE_MARGIN: usize = 1 << 12;
 
 pub struct Outcome {
     pub ending: Ending,
@@ -28,14 +28,11 @@ pub enum Ending {
     Io(io::Error),
 }
 
-#[derive(Clone, Copy, Debug, Default, serde::Serialize)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Stats {
     pub steps: u64,
     pub calls: u64,
-    /// Always 0, as is `thunks`; they keep the keys the same for every kind of program.
-    pub closures: u64,
     pub blocks: u64,
-    pub thunks: u64,
     pub max_stack: u64,
     /// Arithmetic and comparisons.
     pub operations: u64,
@@ -44,13 +41,14 @@ pub struct Stats {
 }
 
 impl Stats {
+    /// Closures and thunks are there to keep the keys the same for every kind of program.
     pub fn entries(&self) -> Vec<(&'static str, u64)> {
         vec![
             ("steps", self.steps),
             ("calls", self.calls),
-            ("closures", self.closures),
+            ("closures", 0),
             ("blocks", self.blocks),
-            ("thunks", self.thunks),
+            ("thunks", 0),
             ("max_stack", self.max_stack),
             ("operations", self.operations),
             ("assignments", self.assignments),
@@ -64,7 +62,7 @@ pub fn run(program: &Procedures, fuel: Option<u64>, input: &mut dyn BufRead, out
     run_observed(program, fuel, input, output, |_| {})
 }
 
-/// Shows `observe` the state before each statement, and may let it tamper with that.
+/// Hands `observe` the state before each statement. Tests change it, to see what the result depends on.
 pub(super) fn run_observed(
     program: &Procedures,
     fuel: Option<u64>,
@@ -88,14 +86,6 @@ pub(super) fn run_observed(
     Outcome { ending, stats: machine.stats }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Value {
-    Int(i64),
-    Block(usize),
-}
-
-const ZERO: Value = Value::Int(0);
-
 /// The block that stands for `M`.
 const MEMORY: usize = 0;
 
@@ -113,37 +103,6 @@ pub struct State {
     globals: Vec<Value>,
     locals: Vec<Value>,
     blocks: Vec<Block>,
-}
-
-/// Takes space only for the cells that have been written.
-struct Block {
-    last_index: i64,
-    dense: Vec<Value>,
-    sparse: BTreeMap<usize, Value>,
-}
-
-impl Block {
-    fn new(last_index: i64) -> Block {
-        Block { last_index, dense: Vec::new(), sparse: BTreeMap::new() }
-    }
-
-    fn get(&self, index: usize) -> Value {
-        self.dense.get(index).or_else(|| self.sparse.get(&index)).copied().unwrap_or(ZERO)
-    }
-
-    fn set(&mut self, index: usize, value: Value) {
-        if (self.dense.len()..self.dense.len() + DENSE_MARGIN).contains(&index) {
-            self.dense.resize(index + 1, ZERO);
-            while let Some(covered) = self.sparse.first_entry().filter(|entry| *entry.key() <= index) {
-                let (index, value) = covered.remove_entry();
-                self.dense[index] = value;
-            }
-        }
-        match self.dense.get_mut(index) {
-            Some(cell) => *cell = value,
-            None => _ = self.sparse.insert(index, value),
-        }
-    }
 }
 
 impl State {
@@ -246,10 +205,9 @@ impl Machine<'_> {
     }
 
     fn print_memory(&mut self) -> io::Result<()> {
-        let Block { dense, sparse, .. } = &self.state.blocks[MEMORY];
-        for (index, value) in dense.iter().enumerate().chain(sparse.iter().map(|(&index, value)| (index, value))) {
+        for (index, value) in self.state.blocks[MEMORY].cells() {
             if let Value::Int(number) = value
-                && *number != 0
+                && number != 0
             {
                 writeln!(self.output, "M[{index}] = {number}")?;
             }
@@ -286,9 +244,7 @@ impl Machine<'_> {
     fn locate(&mut self, cell: &Cell) -> Step<(usize, usize)> {
         let index = self.number(&cell.index)?;
         match cell.block.map_or(Value::Block(MEMORY), |var| *self.state.var(var)) {
-            Value::Block(block) if (0..=self.state.blocks[block].last_index).contains(&index) => {
-                Ok((block, index as usize))
-            }
+            Value::Block(block) if self.state.blocks[block].has(index) => Ok((block, index as usize)),
             Value::Block(_) => self.fail(format!("index {index} is out of range")),
             Value::Int(number) => self.fail(format!("{number} is indexed, but is not a block")),
         }
