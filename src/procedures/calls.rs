@@ -1,5 +1,7 @@
 //! The call graph, and what it tells of each procedure without following any values.
 
+use std::collections::BTreeSet;
+
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, Walker};
@@ -101,8 +103,7 @@ impl CallGraph {
         for (caller, callees) in self.callees.iter().enumerate() {
             callees.iter().for_each(|&callee| callers[callee].push(caller));
         }
-        let mut waiting: std::collections::BTreeSet<_> =
-            self.callees_first().map(|id| (self.group_of[id], id)).collect();
+        let mut waiting: BTreeSet<_> = self.callees_first().map(|id| (self.group_of[id], id)).collect();
         while let Some((_, id)) = waiting.pop_first() {
             if visit(id) {
                 waiting.extend(callers[id].iter().map(|&caller| (self.group_of[caller], caller)));

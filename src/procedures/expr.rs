@@ -47,15 +47,16 @@ pub enum Op {
     Remainder,
 }
 
+/// That of `-` and `!` before an operand, above every `Op::precedence`.
+pub const PREFIX_PRECEDENCE: u16 = 7;
+
 /// The largest block that `new` makes.
 pub const MAX_BLOCK: i64 = (1 << 54) - 1;
 
 /// A run of decimal digits as an integer, which wraps like all others.
 pub fn parse_digits(digits: &[u8]) -> Option<i64> {
-    let value = |digits: &[u8]| {
-        digits.iter().fold(0, |value: i64, digit| value.wrapping_mul(10).wrapping_add((digit - b'0').into()))
-    };
-    (!digits.is_empty() && digits.iter().all(u8::is_ascii_digit)).then(|| int63::wrap(value(digits)))
+    let append = |value: i64, digit: &u8| value.wrapping_mul(10).wrapping_add((digit - b'0').into());
+    (!digits.is_empty() && digits.iter().all(u8::is_ascii_digit)).then(|| int63::wrap(digits.iter().fold(0, append)))
 }
 
 pub fn all_globals() -> Bits {
@@ -102,6 +103,10 @@ impl Op {
 
     pub fn is_logical(self) -> bool {
         matches!(self, Op::And | Op::Or)
+    }
+
+    pub fn is_comparison(self) -> bool {
+        self.opposite().is_some()
     }
 
     pub fn divides(self) -> bool {
@@ -154,6 +159,7 @@ impl Op {
 }
 
 impl Cell {
+    /// Whether its index may be out of range. The index may also fail in itself.
     pub fn may_fail(&self) -> bool {
         self.block.is_some() || !matches!(self.index, Expr::Int(0..))
     }
@@ -168,7 +174,7 @@ impl Expr {
         Expr::Load(Rc::new(cell.clone()))
     }
 
-    /// A test with the opposite outcome, at no extra cost.
+    /// A test with the opposite outcome, at no extra cost. Its value need not be 0 or 1.
     pub fn negated(&self) -> Expr {
         match self {
             Expr::Not(inner) => (**inner).clone(),
@@ -193,7 +199,7 @@ impl Expr {
         match self {
             Expr::Int(value) => matches!(value, 0 | 1),
             Expr::Not(_) => true,
-            Expr::Binary(op, ..) => op.is_logical() || op.opposite().is_some(),
+            Expr::Binary(op, ..) => op.is_logical() || op.is_comparison(),
             Expr::Var(_) | Expr::Load(_) => false,
         }
     }
@@ -227,6 +233,11 @@ impl Expr {
 
     pub fn cells(&self) -> impl Iterator<Item = &Cell> {
         self.parts().filter_map(|part| if let Expr::Load(cell) = part { Some(&**cell) } else { None })
+    }
+
+    /// Whether it loads a cell of `M` or of a block.
+    pub fn reads_memory(&self) -> bool {
+        self.cells().next().is_some()
     }
 
     /// Whether it may divide by zero or use an index out of range.

@@ -57,6 +57,7 @@ pub struct Node {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Action {
+    /// An empty statement or a jump.
     Skip,
     Assign(Var, Expr),
     Read(Var),
@@ -168,6 +169,11 @@ impl Action {
         }
     }
 
+    /// How many edges leave it.
+    pub fn ways(&self) -> usize {
+        if matches!(self, Action::Test(_)) { 2 } else { 1 }
+    }
+
     pub fn as_call(&self) -> Option<&Call> {
         if let Action::Call(call) = self { Some(call) } else { None }
     }
@@ -187,12 +193,16 @@ impl Action {
         own.into_iter().chain(self.as_call().into_iter().flat_map(|call| call.outputs().map(|(_, target)| target)))
     }
 
-    /// The variable that it assigns, if it does nothing else and cannot fail.
-    pub fn sole_effect(&self) -> Option<Var> {
+    /// The variables that are live before the statement itself, given those live after it.
+    pub fn live_before(&self, after: &Bits) -> Bits {
+        after.without(&self.targets().collect()).union(&self.uses())
+    }
+
+    /// Whether it does nothing but assign its variable, and cannot fail.
+    pub fn only_assigns(&self) -> bool {
         match self {
-            Action::Assign(var, value) if !value.may_fail() => Some(*var),
-            Action::New(var, Expr::Int(0..=MAX_BLOCK)) => Some(*var),
-            _ => None,
+            Action::Assign(_, value) => !value.may_fail(),
+            _ => matches!(self, Action::New(_, Expr::Int(0..=MAX_BLOCK))),
         }
     }
 }
@@ -215,11 +225,16 @@ impl Procedures {
 
     /// How many statements it has.
     pub fn size(&self) -> usize {
-        self.procs.iter().map(|procedure| procedure.nodes.len() - 1).sum()
+        self.procs.iter().map(Procedure::size).sum()
     }
 }
 
 impl Procedure {
+    /// How many statements it has; the exit is none.
+    pub fn size(&self) -> usize {
+        self.nodes.len() - 1
+    }
+
     pub fn points(&self) -> std::ops::Range<Point> {
         0..self.nodes.len()
     }
@@ -250,11 +265,11 @@ impl Procedure {
     /// Adds a run of statements that leads to `next`, and gives its start. A test in it is only evaluated.
     pub fn add_run(&mut self, actions: Vec<(Action, Span)>, next: Point) -> Point {
         actions.into_iter().rev().fold(next, |next, (action, span)| {
-            let ways = if matches!(action, Action::Test(_)) { 2 } else { 1 };
-            self.add(Node { action, next: vec![next; ways], span, label: None })
+            self.add(Node { next: vec![next; action.ways()], action, span, label: None })
         })
     }
 
+    /// Has control run `actions` when it leaves `point` by `way`.
     pub fn insert_on_edge(&mut self, point: Point, way: usize, actions: Vec<(Action, Span)>) {
         self[point].next[way] = self.add_run(actions, self[point].next[way]);
     }

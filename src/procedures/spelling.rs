@@ -1,9 +1,7 @@
 //! Writes variables, expressions and single statements in the syntax of the language.
 
-use super::expr::{Cell, Expr, Op, Var};
+use super::expr::{Cell, Expr, Op, PREFIX_PRECEDENCE, Var};
 use super::graph::{Action, Argument, Passing, ProcId, Procedures};
-
-const PREFIX_PRECEDENCE: u16 = 7;
 
 /// The names in scope in one procedure.
 #[derive(Clone, Copy)]

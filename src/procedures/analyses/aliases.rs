@@ -67,5 +67,5 @@ pub fn are_different(one: &Expr, other: &Expr) -> bool {
         }
     }
     let ((base, offset), (other_base, other_offset)) = (split(one), split(other));
-    base == other_base && offset != other_offset && one.cells().next().is_none()
+    base == other_base && offset != other_offset && !one.reads_memory()
 }

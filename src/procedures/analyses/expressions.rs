@@ -20,6 +20,7 @@ const MAX_PARTS: usize = 48;
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Computed {
     pub expr: Expr,
+    /// The variable or constant that has its value. Without one, it has merely been computed.
     pub holder: Option<Expr>,
 }
 
@@ -52,7 +53,7 @@ pub struct Expressions<'a> {
 impl<'a> Expressions<'a> {
     /// Follows arithmetic and comparisons, exactly as they are written.
     pub fn as_written(graph: &'a Supergraph, direction: Direction) -> Expressions<'a> {
-        Expressions::new(graph, direction, None, |expr| expr.cells().next().is_none())
+        Expressions::new(graph, direction, None, |expr| !expr.reads_memory())
     }
 
     /// Available expressions, loads and holders. `a * b` and `b * a` are one.
@@ -124,7 +125,7 @@ impl<'a> Expressions<'a> {
             Action::Assign(var, value) if value.vars().all(|used| used != *var) => {
                 (value.clone(), vec![Some(Expr::Var(*var))])
             }
-            Action::Store(cell, value) if cell.index.cells().next().is_none() => {
+            Action::Store(cell, value) if !cell.index.reads_memory() => {
                 (Expr::load(cell), vec![None, value.is_atom().then(|| value.clone())])
             }
             _ => return Vec::new(),

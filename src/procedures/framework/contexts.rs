@@ -19,8 +19,9 @@ const SHARED_UNKNOWNS: usize = 40_000;
 /// The same for recursive calls, which tend to use up whatever they get.
 const SHARED_RECURSIVE_UNKNOWNS: usize = 5_000;
 
-/// The budget for the whole program: so many unknowns, and so many more for each statement.
-const BUDGET: (usize, usize) = (400_000, 20);
+/// How many unknowns the whole program may have, besides its share for each statement.
+const BASE_BUDGET: usize = 400_000;
+const BUDGET_PER_STATEMENT: usize = 20;
 
 /// What tells one context of a procedure from its others.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -49,7 +50,7 @@ impl<F: Clone + Eq + Hash> Contexts<F> {
             method,
             table: OrderedMap::default(),
             owners: Vec::new(),
-            budget: BUDGET.0 + BUDGET.1 * graph.program.size(),
+            budget: BASE_BUDGET + BUDGET_PER_STATEMENT * graph.program.size(),
             shares: if method == Context::Value && !is_finite { shares(graph) } else { Map::default() },
         }
     }

@@ -32,7 +32,7 @@ fn remove_overwritten_stores(optimizer: &mut Optimizer, graph: &Supergraph) {
     let aliases = Aliases::of(graph, optimizer.options);
     for site in graph.sites() {
         let Action::Store(cell, value) = graph.action(site) else { continue };
-        if !value.may_fail() && cell.index.cells().next().is_none() && is_overwritten(graph, &aliases, site, cell) {
+        if !value.may_fail() && !cell.index.reads_memory() && is_overwritten(graph, &aliases, site, cell) {
             optimizer.remove(OVERWRITTEN, graph, site, "the cell is stored again before anything reads it");
         }
     }

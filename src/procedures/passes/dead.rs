@@ -13,7 +13,7 @@ use crate::fixpoint::Bits;
 use crate::procedures::analyses::live::Liveness;
 use crate::procedures::expr::{Expr, Var};
 use crate::procedures::framework::{Facts, Site, Supergraph, solve_sets};
-use crate::procedures::graph::{Action, Argument, Call, EXIT, Passing, ProcId};
+use crate::procedures::graph::{Action, Argument, Call, EXIT, Passing, ProcId, Procedure, Procedures};
 use crate::record::rules;
 
 rules! {
@@ -39,7 +39,7 @@ pub fn remove_statements(optimizer: &mut Optimizer) {
         optimizer.rewrite(|optimizer, graph| {
             let needed = solve_sets(graph, &Liveness::needed(graph), optimizer.options).facts;
             graph.sites().for_each(|site| remove_if_dead(optimizer, graph, &needed, site));
-            graph.sites().for_each(|site| _ = skip_go_between(optimizer, graph, &needed, site));
+            graph.sites().for_each(|site| skip_go_between(optimizer, graph, &needed, site));
         })
     });
 }
@@ -54,9 +54,7 @@ fn remove_if_dead(optimizer: &mut Optimizer, graph: &Supergraph, needed: &Facts<
     let is_unused = action.targets().all(|target| is_dead_after(graph, needed, site, target));
     match action {
         _ if needed.at(site).is_none() => {}
-        _ if is_unused && action.sole_effect().is_some() => {
-            optimizer.remove(ASSIGNMENT, graph, site, "its value never matters")
-        }
+        _ if is_unused && action.only_assigns() => optimizer.remove(ASSIGNMENT, graph, site, "its value never matters"),
         Action::Assign(..) if is_unused => optimizer.refused(ASSIGNMENT, graph, site, |spell| {
             format!("kept `{}`: its value never matters, but it may fail", spell.action(action))
         }),
@@ -83,19 +81,19 @@ fn drop_arguments(optimizer: &mut Optimizer, graph: &Supergraph, needed: &Facts<
 }
 
 /// `T <- e; X <- T` becomes `X <- e`, if nothing else needs `T`.
-fn skip_go_between(optimizer: &mut Optimizer, graph: &Supergraph, needed: &Facts<Bits>, copy: Site) -> Option<()> {
-    let &Action::Assign(target, Expr::Var(between)) = graph.action(copy) else { return None };
-    let &[(point, _)] = &graph.outlines[copy.id].incoming[copy.point][..] else { return None };
+fn skip_go_between(optimizer: &mut Optimizer, graph: &Supergraph, needed: &Facts<Bits>, copy: Site) {
+    let &Action::Assign(target, Expr::Var(between)) = graph.action(copy) else { return };
+    let &[(point, _)] = &graph.outlines[copy.id].incoming[copy.point][..] else { return };
     let first = Site { point, ..copy };
     let is_as_before = [first, copy].into_iter().all(|site| optimizer.node(site).action == *graph.action(site));
     if !is_as_before || copy.point == graph.program[copy.id].entry || !is_dead_after(graph, needed, copy, between) {
-        return None;
+        return;
     }
     let assigns = |var: Var| graph.action(first).targets().filter(|&assigned| assigned == var).count();
-    (assigns(between) == 1 && assigns(target) == 0).then(|| {
+    if assigns(between) == 1 && assigns(target) == 0 {
         optimizer.node(first).action.retarget(&mut |var| if var == between { target } else { var });
         optimizer.remove(GO_BETWEEN, graph, copy, "the statement before it can assign the value at once");
-    })
+    }
 }
 
 pub fn remove_unused_procedures(optimizer: &mut Optimizer, graph: &Supergraph) {
@@ -111,20 +109,24 @@ pub fn remove_unused_procedures(optimizer: &mut Optimizer, graph: &Supergraph) {
     optimizer.program.calls_mut().for_each(|call| call.callee = renumber(call.callee));
 }
 
-fn remove_unused_parameters(optimizer: &mut Optimizer, graph: &Supergraph) {
-    let mut unused: Vec<Bits> = Vec::new();
-    for procedure in &graph.program.procs {
-        let params = procedure.params_by(Passing::Value).collect();
-        unused.push(
-            procedure
-                .actions()
-                .fold(params, |left: Bits, action| left.without(&action.uses()).without(&action.targets().collect())),
-        );
-    }
-    for call in graph.program.procs.iter().flat_map(|procedure| procedure.calls()) {
+/// For each procedure, the value parameters that it never mentions and whose arguments cannot fail.
+fn unused_parameters(program: &Procedures) -> Vec<Bits> {
+    let unmentioned = |procedure: &Procedure| {
+        let params: Bits = procedure.params_by(Passing::Value).collect();
+        procedure
+            .actions()
+            .fold(params, |left, action| left.without(&action.uses()).without(&action.targets().collect()))
+    };
+    let mut unused: Vec<Bits> = program.procs.iter().map(unmentioned).collect();
+    for call in program.procs.iter().flat_map(Procedure::calls) {
         let may_fail = call.inputs().filter(|(_, arg)| arg.may_fail()).map(|(param, _)| param).collect();
         unused[call.callee] = unused[call.callee].without(&may_fail);
     }
+    unused
+}
+
+fn remove_unused_parameters(optimizer: &mut Optimizer, graph: &Supergraph) {
+    let unused = unused_parameters(graph.program);
     let is_kept = |id: ProcId, index: usize| !unused[id].contains(Var::local(index).0);
     for call in optimizer.program.calls_mut() {
         let args = std::mem::take(&mut call.args).into_iter().enumerate();

@@ -39,7 +39,7 @@ pub fn run(optimizer: &mut Optimizer) {
 
 fn movable(action: &Action) -> Option<(Var, &Expr)> {
     let Action::Assign(var, value) = action else { return None };
-    (!value.may_fail() && value.cells().next().is_none()).then_some((*var, value))
+    (!value.may_fail() && !value.reads_memory()).then_some((*var, value))
 }
 
 /// Whether the loop assigns a variable that is needed after it, but not by its next round.

@@ -3,6 +3,8 @@
 //! Where no variable of the program holds the value on every path, a new one does. It is assigned
 //! only by the computations that reach such a use, which a backward analysis finds.
 
+use std::collections::BTreeMap;
+
 use super::Optimizer;
 use crate::collections::Map;
 use crate::fixpoint::Bits;
@@ -88,7 +90,7 @@ impl Plan<'_> {
     /// The load whose value a store makes known.
     fn stored(&self, site: Site) -> Option<u32> {
         let Action::Store(cell, _) = self.graph.action(site) else { return None };
-        self.expressions.number(site.id, &Expr::load(cell)).filter(|_| cell.index.cells().next().is_none())
+        self.expressions.number(site.id, &Expr::load(cell)).filter(|_| !cell.index.reads_memory())
     }
 
     /// What the statement will still compute or store.
@@ -119,7 +121,7 @@ impl Plan<'_> {
 
     /// A value that must pass from one call to another needs a global.
     fn make_temporaries(&self, optimizer: &mut Optimizer) -> Map<Scoped, Var> {
-        let mut homes = std::collections::BTreeMap::<Scoped, Option<ProcId>>::new();
+        let mut homes = BTreeMap::<Scoped, Option<ProcId>>::new();
         let mut namesakes = Map::default();
         for site in self.graph.sites() {
             for member in self.reads[&site].union(&self.saves[&site]).iter().map(|number| scoped(site.id, number)) {

@@ -1,13 +1,15 @@
 //! Copies one procedure's body into another, for `inline` and `tailcall`.
 
 use crate::fixpoint::Bits;
+use crate::ir::Name;
 use crate::procedures::expr::{Expr, Var, all_locals};
 use crate::procedures::framework::{Direction, solve_within};
 use crate::procedures::graph::{Action, Call, EXIT, Node, Passing, Point, Procedure, Procedures};
 use crate::procedures::outline::Outline;
 
-/// How many statements one pass may copy: so many, and so many more for each that the program has.
-const BUDGET: (usize, usize) = (600, 2);
+/// How many statements one pass may copy, besides its share for each that the program has.
+const BASE_BUDGET: usize = 600;
+const BUDGET_PER_STATEMENT: usize = 2;
 
 /// A body of this size costs little to copy anywhere.
 pub const SMALL: usize = 80;
@@ -19,12 +21,12 @@ pub struct Budget(usize);
 
 impl Budget {
     pub fn of(program: &Procedures) -> Budget {
-        Budget(BUDGET.0 + BUDGET.1 * program.size())
+        Budget(BASE_BUDGET + BUDGET_PER_STATEMENT * program.size())
     }
 
     /// Pays for a copy of `callee`, or says why not.
     pub fn pay(&mut self, callee: &Procedure, largest: usize) -> Result<(), String> {
-        let size = callee.nodes.len() - 1;
+        let size = callee.size();
         if size > largest {
             return Err(format!("it has {size} statements, and the limit here is {largest}"));
         }
@@ -52,7 +54,7 @@ impl Body {
     pub fn copy(callee: &Procedure, host: &mut Procedure, shared: &[(Var, Var)], next: Point) -> Body {
         let local = |(index, name): (usize, &_)| match shared.iter().find(|(own, _)| own.index() == index) {
             Some(&(_, hosts)) => hosts,
-            None => host.fresh_local(crate::ir::Name::clone(name)),
+            None => host.fresh_local(Name::clone(name)),
         };
         let locals: Vec<Var> = callee.locals.iter().enumerate().map(local).collect();
         let offset = host.nodes.len() - 1;
@@ -66,10 +68,7 @@ impl Body {
     }
 
     fn placed(original: &Procedure, entry: Point, locals: Vec<Var>) -> Body {
-        let effect = |point: Point, _, after: &Bits| {
-            let action = &original[point].action;
-            after.without(&action.targets().collect()).union(&action.uses())
-        };
+        let effect = |point: Point, _, after: &Bits| original[point].action.live_before(after);
         let results = original.params_by(Passing::Result).collect();
         let live = solve_within(original, &Outline::of(original), Direction::Backward, results, &effect);
         let unset =

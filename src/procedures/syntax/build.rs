@@ -143,7 +143,7 @@ impl<'a> Builder<'a> {
     fn emit(&mut self, action: Action, span: Span) -> Point {
         let point = self.nodes.len();
         self.close_edges(point);
-        let next = vec![EXIT; if matches!(action, Action::Test(_)) { 2 } else { 1 }];
+        let next = vec![EXIT; action.ways()];
         self.nodes.push(Node { action, next, span, label: self.open_label.take().map(|label| label.text.into()) });
         self.open_edges.push((point, 0));
         point

@@ -8,7 +8,7 @@ use chumsky::prelude::*;
 use super::ast::{Cell, Expr, Ident, Procedure, Simple, Statement};
 use super::lexer::Token;
 use crate::ir::int63;
-use crate::procedures::expr::Op;
+use crate::procedures::expr::{Op, PREFIX_PRECEDENCE};
 use crate::procedures::graph::Passing;
 use crate::source::{Diagnostic, Source, Span, readable};
 
@@ -132,8 +132,10 @@ fn expression<'a>() -> Rule<'a, Expr<'a>> {
             parenthesized(expr),
         ));
         let operators = (
-            prefix(7, fixed("-").labelled("an expression"), |(), operand, _| negative(operand)),
-            prefix(7, fixed("!").labelled("an expression"), |(), operand, _| Expr::Not(Box::new(operand))),
+            prefix(PREFIX_PRECEDENCE, fixed("-").labelled("an expression"), |(), operand, _| negative(operand)),
+            prefix(PREFIX_PRECEDENCE, fixed("!").labelled("an expression"), |(), operand, _| {
+                Expr::Not(Box::new(operand))
+            }),
             level(&[Op::Multiply, Op::Divide, Op::Remainder]),
             level(&[Op::Add, Op::Subtract]),
             level(&[Op::Less, Op::AtMost, Op::Greater, Op::AtLeast]),

@@ -80,7 +80,7 @@ impl<'a> Translator<'a> {
     fn compared_variables(&self) -> Bits {
         let parts = self.procedure.actions().flat_map(Action::exprs).flat_map(Expr::parts);
         let pairs = parts.filter_map(|part| match part {
-            Expr::Binary(op, left, right) if op.opposite().is_some() => Some([left.as_var()?, right.as_var()?]),
+            Expr::Binary(op, left, right) if op.is_comparison() => Some([left.as_var()?, right.as_var()?]),
             _ => None,
         });
         pairs.flatten().collect()
@@ -184,6 +184,7 @@ impl<'a> Translator<'a> {
     }
 
     /// Names the function for `point`. Parameters and arguments are the same words, so one text serves for both.
+    /// Gives what a jump to `point` became until now.
     fn declare(&mut self, point: Point, default_name: &str, assigned: &Bits) -> Option<String> {
         let name = self.scope.fresh(self.procedure[point].label.as_deref().unwrap_or(default_name));
         let call = format!("{name} {}", tail_arguments(self.changed_and_live(point, assigned)));

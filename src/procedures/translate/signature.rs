@@ -53,11 +53,12 @@ fn liveness(graph: &Supergraph, signatures: &[Signature], id: ProcId) -> Vec<Bit
             let read: Bits = evaluated.flat_map(|arg| arg.vars().collect::<Vec<_>>()).collect();
             after.without(&callee.received(call).into_iter().flatten().collect()).union(&read)
         }
-        action => after.without(&action.targets().collect()).union(&action.uses()),
+        action => action.live_before(after),
     };
     solve_within(procedure, &own.outline, Direction::Backward, own.outputs.iter().copied().collect(), &effect)
 }
 
+/// The order in which functions take and return variables.
 pub fn locals_first(vars: &Bits) -> Vec<Var> {
     let mut vars: Vec<Var> = vars.iter().map(Var).collect();
     vars.sort_by_key(|var| !var.is_local());
