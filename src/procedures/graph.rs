@@ -251,6 +251,17 @@ impl Procedure {
         (0..self.params.len()).filter(move |&index| self.params[index] == passing).map(Var::local)
     }
 
+    /// Which points a path from the entry reaches, if it passes only the statements that `continues` allows.
+    pub fn reachable(&self, continues: impl Fn(&Action) -> bool) -> Vec<bool> {
+        let (mut reached, mut waiting) = (vec![false; self.nodes.len()], vec![self.entry]);
+        while let Some(point) = waiting.pop() {
+            if !std::mem::replace(&mut reached[point], true) && continues(&self[point].action) {
+                waiting.extend(&self[point].next);
+            }
+        }
+        reached
+    }
+
     /// Tidying makes the name unique.
     pub fn fresh_local(&mut self, name: impl Into<Name>) -> Var {
         self.locals.push(name.into());

@@ -1,5 +1,14 @@
 //! The procedure language: flow graphs, their interpreter, analyses and passes, and the translation
 //! into the functions that the rest of the optimizer works on.
+//!
+//! ```text
+//! expr, graph                    the program
+//! syntax, interpret              reading it and running it
+//! calls, outline, structure      its call graph, its loops, and its flow graphs as trees
+//! tidy, supply, spelling, print  cleaning it up and writing it out
+//! framework, findings, analyses  solving for facts, and showing them
+//! passes, translate              changing it
+//! ```
 
 mod analyses;
 mod calls;
@@ -13,6 +22,7 @@ mod passes;
 mod print;
 mod spelling;
 mod structure;
+mod supply;
 mod syntax;
 #[cfg(test)]
 mod tests;

@@ -9,7 +9,7 @@ use super::graph::{EXIT, Point, ProcId, Procedure, Procedures};
 use super::outline::Outline;
 use super::spelling::Spelling;
 use super::structure::{Shape, arrange};
-use super::tidy::NameSupply;
+use super::supply::NameSupply;
 use crate::collections::Map;
 use crate::ir::Name;
 

@@ -3,8 +3,7 @@
 
 use super::expr::{Expr, Var};
 use super::graph::{Action, EXIT, Node, Point, Procedure, Procedures};
-use crate::collections::{PersistentMap, Set};
-use crate::ir::Name;
+use super::supply::make_distinct;
 
 impl Procedures {
     pub(super) fn tidy(&mut self) {
@@ -71,17 +70,6 @@ impl Procedure {
         self.entry = renumber(self.entry);
     }
 
-    /// Which points a path from the entry reaches, if it passes only the statements that `continues` allows.
-    pub fn reachable(&self, continues: impl Fn(&Action) -> bool) -> Vec<bool> {
-        let (mut reached, mut waiting) = (vec![false; self.nodes.len()], vec![self.entry]);
-        while let Some(point) = waiting.pop() {
-            if !std::mem::replace(&mut reached[point], true) && continues(&self[point].action) {
-                waiting.extend(&self[point].next);
-            }
-        }
-        reached
-    }
-
     fn drop_unused_locals(&mut self) {
         let mut used: Vec<bool> = (0..self.locals.len()).map(|index| index < self.params.len()).collect();
         for action in self.actions() {
@@ -111,39 +99,5 @@ fn only_way(node: &Node) -> Option<Point> {
         Action::Test(Expr::Int(value)) => Some(node.next[usize::from(*value == 0)]),
         Action::Test(test) if node.next[0] == node.next[1] && !test.may_fail() => Some(node.next[0]),
         _ => None,
-    }
-}
-
-/// Hands out names that differ from each other and from the reserved ones. Clones in constant time.
-#[derive(Clone, Default)]
-pub struct NameSupply {
-    /// Each name taken, with the last suffix that was tried on it.
-    taken: PersistentMap<Name, usize>,
-}
-
-impl NameSupply {
-    pub fn avoiding(reserved: impl IntoIterator<Item = Name>) -> NameSupply {
-        NameSupply { taken: reserved.into_iter().map(|name| (name, 1)).collect() }
-    }
-
-    /// `wanted`, with a suffix if that is taken.
-    pub fn fresh(&mut self, wanted: Name) -> Name {
-        let mut name = wanted.clone();
-        while self.taken.contains_key(&name) {
-            self.taken[&wanted] += 1;
-            name = format!("{wanted}_{}", self.taken[&wanted]).into();
-        }
-        self.taken.insert(name.clone(), 1);
-        name
-    }
-}
-
-/// The first of equal names stays as it is.
-fn make_distinct<'a>(names: impl Iterator<Item = &'a mut Name>) {
-    let mut seen = Set::default();
-    let repeated: Vec<&mut Name> = names.filter(|name| !seen.insert(Name::clone(name))).collect();
-    if !repeated.is_empty() {
-        let mut supply = NameSupply::avoiding(seen);
-        repeated.into_iter().for_each(|name| *name = supply.fresh(name.clone()));
     }
 }

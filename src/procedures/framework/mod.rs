@@ -7,6 +7,7 @@
 mod contexts;
 mod distributive;
 mod equations;
+mod supergraph;
 mod within;
 
 use std::fmt;
@@ -16,11 +17,10 @@ use std::str::FromStr;
 pub use contexts::Key;
 pub use distributive::{Distributive, Effect, solve_sets};
 pub use equations::solve;
+pub use supergraph::{Site, Supergraph};
 pub use within::{Common, solve_within};
 
-use super::calls::CallGraph;
-use super::graph::{Action, Call, Node, Point, ProcId, Procedures};
-use super::outline::Outline;
+use super::graph::{Call, ProcId};
 use crate::fixpoint::{Bits, Lattice, Strategy};
 
 /// How an analysis keeps the calls of one procedure apart.
@@ -45,13 +45,6 @@ pub struct Options {
 pub enum Direction {
     Forward,
     Backward,
-}
-
-/// A point of the whole program.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Site {
-    pub id: ProcId,
-    pub point: Point,
 }
 
 /// "Before" and "after" follow the direction: a backward analysis enters a callee at its exit.
@@ -90,42 +83,6 @@ pub trait Analysis {
     /// widening, which narrowing cannot undo for a value that merely circulates.
     fn at_loop_head(&self, entering: Self::Fact, repeating: &Self::Fact, _assigned: &Bits) -> Self::Fact {
         entering.join(repeating)
-    }
-}
-
-/// A program with what every analysis needs to know of its shape.
-pub struct Supergraph<'a> {
-    pub program: &'a Procedures,
-    pub calls: CallGraph,
-    /// These know that nothing follows a call that never returns.
-    pub outlines: Vec<Outline>,
-}
-
-impl<'a> Supergraph<'a> {
-    pub fn of(program: &'a Procedures) -> Supergraph<'a> {
-        let calls = CallGraph::of(program);
-        let returns = calls.returning(program);
-        let stops = |action: &Action| action.as_call().is_some_and(|call| !returns[call.callee]);
-        let outlines = program.procs.iter().map(|procedure| Outline::stopping_at(procedure, stops)).collect();
-        Supergraph { program, calls, outlines }
-    }
-
-    pub fn node(&self, site: Site) -> &'a Node {
-        &self.program[site.id][site.point]
-    }
-
-    pub fn action(&self, site: Site) -> &'a Action {
-        &self.node(site).action
-    }
-
-    pub fn sites(&self) -> impl Iterator<Item = Site> + use<'a> {
-        let program = self.program;
-        program.ids().flat_map(move |id| program[id].points().map(move |point| Site { id, point }))
-    }
-
-    /// The variables that running `points` may assign, in callees too.
-    pub fn assigned_in(&self, id: ProcId, points: &[Point]) -> Bits {
-        self.calls.assigned_by_all(points.iter().map(|&point| &self.program[id][point].action))
     }
 }
 

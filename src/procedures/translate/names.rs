@@ -3,7 +3,7 @@
 use crate::ir::Name;
 use crate::procedures::expr::{Cell, Expr, Op, Var};
 use crate::procedures::graph::{ProcId, Procedure, Procedures};
-use crate::procedures::tidy::NameSupply;
+use crate::procedures::supply::NameSupply;
 
 /// OCaml's keywords, and then what the translated code itself refers to.
 const RESERVED: &str = "_ and as assert asr begin class constraint do done downto effect else end exception external \
