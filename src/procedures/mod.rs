@@ -29,7 +29,7 @@ mod tests;
 mod tidy;
 mod translate;
 
-pub use analyses::{ANALYSES, Analysis, analysis_named};
+pub use analyses::{ANALYSES, NamedAnalysis, analysis_named};
 pub use framework::Options;
 pub use graph::Procedures;
 pub use interpret::{Ending, run};

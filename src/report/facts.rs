@@ -8,7 +8,7 @@ use crate::analysis::{effects, strictness};
 use crate::ir::Program;
 use crate::lower::Purpose;
 use crate::pipeline::{Job, Rejection, Stage};
-use crate::procedures::{self, Analysis, Procedures};
+use crate::procedures::{self, NamedAnalysis, Procedures};
 use crate::source::{Span, readable};
 
 /// The analyses that are drawn, the most telling first.
@@ -49,7 +49,7 @@ fn functions(job: &Job, program: &Program) -> String {
     format!("<table class=rows><tr><th>Where<th>Function<th>Effects<th>Strictness\n{rows}</table>")
 }
 
-fn graphs(job: &Job, program: &Procedures, analysis: &Analysis) -> String {
+fn graphs(job: &Job, program: &Procedures, analysis: &NamedAnalysis) -> String {
     let dots = match analysis.run(program, &job.source, job.methods.procedures) {
         Ok(findings) => findings.procedure_dots(),
         Err(reason) => return format!("<p class=empty>{}.</p>", prose(&reason)),

@@ -20,8 +20,7 @@ pub struct Aliases {
 impl Aliases {
     pub fn of(graph: &Supergraph, options: Options) -> Aliases {
         let analysis = PointsTo::new(graph);
-        let shapes =
-            (!analysis.allocations.is_empty()).then(|| solve(graph, &analysis, options.context, options.solver));
+        let shapes = (!analysis.allocations.is_empty()).then(|| solve(graph, &analysis, options));
         let mut aliases = Aliases { shapes, stored: Vec::new() };
         aliases.stored = graph.calls.gather(|id| {
             let stores = graph.program[id].actions().enumerate().filter_map(|(point, action)| match action {

@@ -22,7 +22,8 @@ use super::framework::{Context, Direction, Options, Supergraph};
 use super::graph::Procedures;
 use crate::source::Source;
 
-pub struct Analysis {
+/// An analysis as the user asks for it: a row of `ANALYSES`.
+pub struct NamedAnalysis {
     pub name: &'static str,
     pub summary: &'static str,
     methods: Methods,
@@ -41,74 +42,74 @@ enum Methods {
     Irrelevant,
 }
 
-pub const ANALYSES: &[Analysis] = &[
-    Analysis {
+pub const ANALYSES: &[NamedAnalysis] = &[
+    NamedAnalysis {
         name: "live",
         summary: "variables whose value may yet be read",
         methods: Methods::All,
         run: |request| request.variables(&live::Liveness::plain(request.graph)),
     },
-    Analysis {
+    NamedAnalysis {
         name: "truly-live",
         summary: "variables whose value may yet matter",
         methods: Methods::All,
         run: |request| request.variables(&live::Liveness::truly(request.graph)),
     },
-    Analysis {
+    NamedAnalysis {
         name: "available",
         summary: "expressions computed on every path to a point",
         methods: Methods::All,
         run: |request| request.expressions(Direction::Forward),
     },
-    Analysis {
+    NamedAnalysis {
         name: "very-busy",
         summary: "expressions computed on every path from a point",
         methods: Methods::All,
         run: |request| request.expressions(Direction::Backward),
     },
-    Analysis {
+    NamedAnalysis {
         name: "reaching",
         summary: "assignments whose value a variable may still hold",
         methods: Methods::All,
         run: |request| request.definitions(),
     },
-    Analysis {
+    NamedAnalysis {
         name: "copies",
         summary: "variables that hold the value last assigned to another",
         methods: Methods::All,
         run: |request| request.copies(),
     },
-    Analysis {
+    NamedAnalysis {
         name: "constants",
         summary: "variables with one known value",
         methods: Methods::WithoutSummaries,
         run: |request| request.numbers::<Constant>(),
     },
-    Analysis {
+    NamedAnalysis {
         name: "intervals",
         summary: "bounds on each variable",
         methods: Methods::WithoutSummaries,
         run: |request| request.numbers::<Interval>(),
     },
-    Analysis {
+    NamedAnalysis {
         name: "points-to",
         summary: "the blocks that each variable may point to, at each point",
         methods: Methods::WithoutSummaries,
         run: |request| request.pointers(),
     },
-    Analysis {
+    NamedAnalysis {
         name: "points-to-insensitive",
         summary: "the same for the whole program at once, by inclusion",
         methods: Methods::WithoutContexts,
         run: |request| request.pointers_everywhere(|constraints| constraints.by_inclusion(request.options.solver)),
     },
-    Analysis {
+    NamedAnalysis {
         name: "points-to-unified",
         summary: "the same for the whole program at once, by unification",
         methods: Methods::WithoutContexts,
         run: |request| request.pointers_everywhere(|constraints| constraints.by_unification()),
     },
-    Analysis {
+    NamedAnalysis {
         name: "calls",
         summary: "which procedure calls which",
         methods: Methods::Irrelevant,
@@ -116,11 +117,11 @@ pub const ANALYSES: &[Analysis] = &[
     },
 ];
 
-pub fn analysis_named(name: &str) -> Option<&'static Analysis> {
+pub fn analysis_named(name: &str) -> Option<&'static NamedAnalysis> {
     ANALYSES.iter().find(|analysis| analysis.name == name)
 }
 
-impl Analysis {
+impl NamedAnalysis {
     /// The error says why the analysis does not allow the chosen context.
     pub fn run(&self, program: &Procedures, source: &Source, options: Options) -> Result<Findings, String> {
         let context = self.method(options.context)?;

@@ -61,7 +61,7 @@ impl Request<'_> {
     }
 
     pub fn numbers<N: Number>(&self) -> Content {
-        let facts = solve(self.graph, &Numeric::<N>::new(self.graph), self.options.context, self.options.solver);
+        let facts = solve(self.graph, &Numeric::<N>::new(self.graph), self.options);
         let spell = |id, known: &Environment<N>| {
             let fact = |var| Some(format!("{}={}", self.name(id, var), known.get(var).describe()?));
             List::sorted(variables(self.graph.program, id).filter_map(fact).collect())
@@ -71,7 +71,7 @@ impl Request<'_> {
 
     pub fn pointers(&self) -> Content {
         let analysis = PointsTo::new(self.graph);
-        let facts = solve(self.graph, &analysis, self.options.context, self.options.solver);
+        let facts = solve(self.graph, &analysis, self.options);
         Content::Facts(
             self.annotate(&facts, &|id, shapes| self.arrows(id, shapes, &analysis.allocations)),
             facts.effort,

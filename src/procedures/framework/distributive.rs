@@ -65,7 +65,7 @@ pub fn solve_sets(graph: &Supergraph, analysis: &dyn Distributive, options: Opti
     let sets = Sets::of(graph, analysis);
     let (mut facts, summaries) = match options.context {
         None | Some(Context::Functional) => functional(graph, &sets, options),
-        method => (solve(graph, &sets, method, options.solver), Vec::new()),
+        Some(_) => (solve(graph, &sets, options), Vec::new()),
     };
     if analysis.is_must() {
         facts.for_each_mut(|failing| *failing = failing.complement());
@@ -74,12 +74,13 @@ pub fn solve_sets(graph: &Supergraph, analysis: &dyn Distributive, options: Opti
 }
 
 fn functional(graph: &Supergraph, sets: &Sets, options: Options) -> (Facts<Bits>, Vec<Option<Transfer>>) {
-    let Facts { contexts, effort, .. } = solve(graph, &Summarize(sets), Some(Context::Value), options.solver);
+    let by = |method| Options { context: Some(method), ..options };
+    let Facts { contexts, effort, .. } = solve(graph, &Summarize(sets), by(Context::Value));
     let mut summaries = vec![None; graph.program.procs.len()];
     for context in contexts {
         summaries[context.id] = if sets.direction == Direction::Forward { context.at_exit } else { context.at_entry };
     }
-    let mut facts = solve(graph, &Reach { sets, summaries: &summaries }, Some(Context::CallString(0)), options.solver);
+    let mut facts = solve(graph, &Reach { sets, summaries: &summaries }, by(Context::CallString(0)));
     facts.effort.evaluations += effort.evaluations;
     (facts, summaries)
 }

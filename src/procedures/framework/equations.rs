@@ -9,22 +9,17 @@
 use std::cell::RefCell;
 
 use super::contexts::{Contexts, Key};
-use super::{Analysis, Context, Direction, Effort, Facts, Site, SolvedContext, Supergraph};
+use super::{Analysis, Context, Direction, Effort, Facts, Options, Site, SolvedContext, Supergraph};
 use crate::collections::Map;
-use crate::fixpoint::{self, Bits, Lattice, Solution, Solver, Strategy, System, join_options};
+use crate::fixpoint::{self, Bits, Lattice, Solution, Solver, System, join_options};
 use crate::procedures::graph::{EXIT, Point, ProcId};
 
 /// How often the start of a context or the exit of a recursive one may grow before it widens.
 const CALL_WIDENING_DELAY: u32 = 4;
 
-/// Solves with value contexts, unless `method` asks for call strings.
-pub fn solve<A: Analysis>(
-    graph: &Supergraph,
-    analysis: &A,
-    method: Option<Context>,
-    strategy: Strategy,
-) -> Facts<A::Fact> {
-    let method = method.filter(|&method| method != Context::Functional).unwrap_or(Context::Value);
+/// Solves with value contexts, unless `options` ask for call strings.
+pub fn solve<A: Analysis>(graph: &Supergraph, analysis: &A, options: Options) -> Facts<A::Fact> {
+    let method = options.context.filter(|&method| method != Context::Functional).unwrap_or(Context::Value);
     let equations = Equations {
         graph,
         analysis,
@@ -34,7 +29,7 @@ pub fn solve<A: Analysis>(
     };
     let key = equations.contexts.borrow().key_of_main(analysis.initial());
     let (_, roots) = equations.open(graph.program.main, key);
-    let solution = fixpoint::solve(&equations, roots, strategy);
+    let solution = fixpoint::solve(&equations, roots, options.solver);
     equations.facts(&solution)
 }
 

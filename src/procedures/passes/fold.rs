@@ -24,7 +24,7 @@ rules! {
 
 pub fn run<N: Number>(optimizer: &mut Optimizer) {
     optimizer.rewrite(|optimizer, graph| {
-        let facts = solve(graph, &Numeric::<N>::new(graph), optimizer.options.context, optimizer.options.solver);
+        let facts = solve(graph, &Numeric::<N>::new(graph), optimizer.options);
         graph.sites().for_each(|site| fold_statement(optimizer, graph, &facts, site));
     });
 }

@@ -46,7 +46,7 @@ fn watch(graph: &Supergraph, sample: &Sample, mut observe: impl FnMut(Site, &mut
 }
 
 fn numbers_hold<N: Number + std::fmt::Debug>(graph: &Supergraph, sample: &Sample, options: Options) {
-    let facts = solve(graph, &Numeric::<N>::new(graph), options.context, options.solver);
+    let facts = solve(graph, &Numeric::<N>::new(graph), options);
     watch(graph, sample, |site, state| {
         for var in variables(graph.program, site.id) {
             let known = facts.at(site).expect("a run gets here").get(var);
@@ -80,7 +80,7 @@ fn copies_hold() {
 fn pointers_point_only_where_each_variant_says() {
     on_every_run!(13, |graph: &Supergraph, sample, options: Options| {
         let (analysis, constraints) = (PointsTo::new(graph), Constraints::of(graph));
-        let facts = solve(graph, &analysis, options.context, options.solver);
+        let facts = solve(graph, &analysis, options);
         let coarser = [constraints.by_inclusion(options.solver), constraints.by_unification()];
         let mut origins = Vec::new();
         watch(graph, sample, |site, state| {
