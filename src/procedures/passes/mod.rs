@@ -29,8 +29,8 @@ const ROUND_BUDGET: usize = 20_000;
 pub struct Pass {
     pub name: &'static str,
     pub summary: &'static str,
-    #[cfg_attr(not(test), expect(dead_code, reason = "for the test that every rule fires"))]
-    pub rules: &'static [Rule],
+    /// The random tests require each of these to fire.
+    pub(super) rules: &'static [Rule],
     run: fn(&mut Optimizer),
 }
 
@@ -116,13 +116,14 @@ struct Optimizer<'a> {
 }
 
 impl Optimizer<'_> {
-    /// Says whether anything was rewritten.
+    /// As `rewrite`, but leaves jumps and empty tests in place for the next rewrite.
     fn rewrite_untidily(&mut self, rewrite: impl FnOnce(&mut Self, &Supergraph)) -> bool {
         let (snapshot, before) = (self.program.clone(), self.recorder.total());
         rewrite(self, &Supergraph::of(&snapshot));
         self.recorder.total() > before
     }
 
+    /// Runs `rewrite` and tidies up. Says whether it changed anything, which is known only from what it recorded.
     fn rewrite(&mut self, rewrite: impl FnOnce(&mut Self, &Supergraph)) -> bool {
         let changed = self.rewrite_untidily(rewrite);
         if changed {
@@ -134,14 +135,20 @@ impl Optimizer<'_> {
     /// Runs `round` until it changes nothing, but at most `most` times, and fewer on a large program.
     fn repeat(&mut self, most: usize, mut round: impl FnMut(&mut Self) -> bool) {
         let rounds = (ROUND_BUDGET / (self.program.size() + 1)).clamp(2, most);
-        (0..rounds).all(|_| round(self));
+        for _ in 0..rounds {
+            if !round(self) {
+                break;
+            }
+        }
     }
 
+    /// In the program being changed, not in the snapshot.
     fn node(&mut self, site: Site) -> &mut Node {
         &mut self.program[site.id][site.point]
     }
 
     fn made(&mut self, rule: Rule, graph: &Supergraph, site: Site, message: impl FnOnce(Spelling) -> String) {
+        debug_assert!(PASSES.iter().any(|pass| pass.rules.contains(&rule)), "no pass lists {rule:?}");
         self.recorder.made(rule, graph.node(site).span, || message(graph.program.spelling(site.id)));
     }
 
