@@ -1,8 +1,5 @@
 //! The order, the dominators and the natural loops of one flow graph.
 
-use petgraph::algo::dominators;
-use petgraph::graph::{DiGraph, NodeIndex};
-
 use super::graph::{Action, EXIT, Point, Procedure};
 
 /// A point, and which of its ways out: 0 unless it is a test that fails.
@@ -43,7 +40,7 @@ impl Outline {
             order: Vec::new(),
             position: vec![None; size],
             incoming: vec![Vec::new(); size],
-            dominator: Vec::new(),
+            dominator: vec![None; size],
             loops: Vec::new(),
             innermost: vec![None; size],
             stops: stops.clone(),
@@ -91,14 +88,39 @@ impl Outline {
         }
     }
 
+    /// Iterates over the order until nothing changes. petgraph's version takes quadratic time when many
+    /// paths meet at one point, as early returns do.
     fn find_dominators(&mut self) {
-        let edges =
-            self.order.iter().flat_map(|&to| self.incoming[to].iter().map(move |&(from, _)| (from as u32, to as u32)));
-        let mut graph = DiGraph::<(), ()>::from_edges(edges);
-        (graph.node_count()..self.position.len()).for_each(|_| _ = graph.add_node(()));
-        let tree = dominators::simple_fast(&graph, NodeIndex::new(self.order[0]));
-        self.dominator =
-            graph.node_indices().map(|point| tree.immediate_dominator(point).map(NodeIndex::index)).collect();
+        let (mut passed_in, mut search) = (vec![0; self.position.len()], 0);
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for &point in &self.order[1..] {
+                search += 1;
+                let is_first_pass = |passed: Point| std::mem::replace(&mut passed_in[passed], search) != search;
+                let found = self.common_dominator(&self.incoming[point], is_first_pass);
+                changed |= std::mem::replace(&mut self.dominator[point], found) != found;
+            }
+        }
+    }
+
+    /// The nearest point above the starts of all `edges`, in the tree of dominators as far as it is known.
+    fn common_dominator(&self, edges: &[Edge], mut is_first_pass: impl FnMut(Point) -> bool) -> Option<Point> {
+        let is_in_tree = |&point: &Point| point == self.order[0] || self.dominator[point].is_some();
+        let mut starts = edges.iter().map(|&(from, _)| from).filter(is_in_tree);
+        let mut common = starts.next()?;
+        for mut point in starts {
+            while point != common {
+                if self.position[point] < self.position[common] {
+                    common = self.dominator[common]?;
+                } else if is_first_pass(point) {
+                    point = self.dominator[point]?;
+                } else {
+                    // An earlier climb went on from here, so `common` is above it already.
+                    break;
+                }
+            }
+        }
+        Some(common)
     }
 
     fn find_loops(&mut self) {
@@ -125,15 +147,17 @@ impl Outline {
         }
     }
 
+    /// Its place in `order`; None if the entry does not reach it.
     pub fn position(&self, point: Point) -> Option<usize> {
         self.position[point]
     }
 
+    /// The nearest other point that every path to it passes.
     pub fn dominator(&self, point: Point) -> Option<Point> {
         self.dominator[point]
     }
 
-    /// Every cycle has such an edge, also one that is no natural loop.
+    /// Whether the edge leads back in `order`. Every cycle has such an edge, also one that is no natural loop.
     pub fn retreats(&self, from: Point, to: Point) -> bool {
         self.position[to] <= self.position[from]
     }
@@ -147,7 +171,8 @@ impl Outline {
         self.stops[point]
     }
 
-    /// Every path leads to the exit or to such a point, so a backward analysis starts from these too.
+    /// Whether it stops, or heads a cycle with no way to the exit. Every path leads to the exit or to such a
+    /// point, so a backward analysis starts from these too.
     pub fn is_dead_end(&self, point: Point) -> bool {
         self.stops[point] || (!self.reaches_exit[point] && self.heads_a_cycle(point))
     }

@@ -4,6 +4,7 @@ mod examples;
 mod facts;
 mod generate;
 mod methods;
+mod outlines;
 mod transformations;
 
 use quickcheck::{Arbitrary, Gen, QuickCheck, TestResult};
