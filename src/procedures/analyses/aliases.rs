@@ -53,18 +53,28 @@ impl Aliases {
     }
 }
 
+/// An index that reads no memory, as a base and a constant to add. A constant alone has no base.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Index {
+    pub base: Option<Expr>,
+    offset: i64,
+}
+
+impl Index {
+    pub fn of(index: &Expr) -> Option<Index> {
+        let (base, offset) = match index {
+            Expr::Int(offset) => (None, *offset),
+            Expr::Binary(op @ (Op::Add | Op::Subtract), base, offset) => match **offset {
+                Expr::Int(offset) => (Some(&**base), op.apply(0, offset)?),
+                _ => (Some(index), 0),
+            },
+            _ => (Some(index), 0),
+        };
+        (!index.reads_memory()).then(|| Index { base: base.cloned(), offset })
+    }
+}
+
 /// Whether two indices that read no memory differ by a constant other than 0, like `I` and `I + 1`.
 pub fn are_different(one: &Expr, other: &Expr) -> bool {
-    fn split(index: &Expr) -> (Option<&Expr>, Option<i64>) {
-        match index {
-            Expr::Int(offset) => (None, Some(*offset)),
-            Expr::Binary(op @ (Op::Add | Op::Subtract), base, offset) => match **offset {
-                Expr::Int(offset) => (Some(base), op.apply(0, offset)),
-                _ => (Some(index), Some(0)),
-            },
-            _ => (Some(index), Some(0)),
-        }
-    }
-    let ((base, offset), (other_base, other_offset)) = (split(one), split(other));
-    base == other_base && offset != other_offset && !one.reads_memory()
+    Index::of(one).zip(Index::of(other)).is_some_and(|(one, other)| one.base == other.base && one != other)
 }

@@ -6,11 +6,12 @@
 
 use std::rc::Rc;
 
-use super::aliases::{Aliases, are_different};
+use super::aliases::Aliases;
+use super::readers::Readers;
 use super::universe::{Member, Universe};
-use crate::collections::{Map, OrderedMap};
+use crate::collections::Map;
 use crate::fixpoint::Bits;
-use crate::procedures::expr::{Cell, Expr, FIRST_LOCAL, Var, all_globals, all_locals};
+use crate::procedures::expr::{Expr, FIRST_LOCAL, Var, all_globals, all_locals};
 use crate::procedures::framework::{Direction, Distributive, Effect, Site, Supergraph};
 use crate::procedures::graph::{Action, Call, ProcId};
 
@@ -44,8 +45,8 @@ pub struct Expressions<'a> {
     aliases: Option<&'a Aliases>,
     follows: fn(&Expr) -> bool,
     pub universe: Universe<Computed>,
-    /// By scope: the members that load, each with the places that it may read.
-    reads: Map<Option<ProcId>, OrderedMap<u32, Bits>>,
+    /// By scope.
+    readers: Map<Option<ProcId>, Readers>,
     /// For an expression, the members that give it a holder.
     holders: Map<(Option<ProcId>, Expr), Vec<u32>>,
 }
@@ -67,8 +68,8 @@ impl<'a> Expressions<'a> {
         aliases: Option<&'a Aliases>,
         follows: fn(&Expr) -> bool,
     ) -> Self {
-        let (universe, reads, holders) = (Universe::new(0, []), Map::default(), Map::default());
-        let mut this = Expressions { graph, direction, aliases, follows, universe, reads, holders };
+        let (universe, readers, holders) = (Universe::new(0, []), Map::default(), Map::default());
+        let mut this = Expressions { graph, direction, aliases, follows, universe, readers, holders };
         let made = graph.sites().flat_map(|site| {
             let action = graph.action(site);
             this.evaluated(action).into_iter().chain(this.established(action)).map(move |member| (site, member))
@@ -84,8 +85,7 @@ impl<'a> Expressions<'a> {
         let Some((aliases, number)) = self.aliases.zip(self.universe.number(site.id, &member)) else { return };
         let (scope, _) = scoped(site.id, number);
         for cell in member.expr.cells() {
-            let places = self.reads.entry(scope).or_default().entry(number).or_default();
-            *places = places.union(&aliases.places(site, cell));
+            self.readers.entry(scope).or_default().add(number, &member.expr, &aliases.places(site, cell));
         }
         if member.holder.is_some() {
             self.holders.entry((scope, member.expr)).or_default().push(number);
@@ -142,33 +142,25 @@ impl<'a> Expressions<'a> {
         self.numbers(site.id, self.evaluated(self.graph.action(site)))
     }
 
-    /// The members of `scopes` that may read what a store to `places` changes.
-    fn reading(&self, id: ProcId, scopes: &[Option<ProcId>], places: &Bits, stored: Option<&Cell>) -> Bits {
-        let is_spared = |number: u32| match (&self.universe.member(id, number).expr, stored) {
-            (Expr::Load(loaded), Some(stored)) => are_different(&loaded.index, &stored.index),
-            _ => false,
-        };
-        let readers = scopes.iter().filter_map(|scope| self.reads.get(scope)).flatten();
-        readers
-            .filter(|&(&number, read)| read.intersects(places) && !is_spared(number))
-            .map(|(&number, _)| number)
-            .collect()
+    fn readers_in(&self, scopes: &[Option<ProcId>], choose: impl Fn(&Readers) -> Bits) -> Bits {
+        Bits::union_of(scopes.iter().filter_map(|scope| self.readers.get(scope)).map(choose))
     }
 
     /// What the statement ends by its own assignments and stores.
     fn ended_at(&self, site: Site) -> Bits {
         match (self.graph.action(site), self.aliases) {
             (Action::Store(cell, _), Some(aliases)) => {
-                self.reading(site.id, &[None, Some(site.id)], &aliases.places(site, cell), Some(cell))
+                let places = aliases.places(site, cell);
+                self.readers_in(&[None, Some(site.id)], |readers| readers.of_cell(&places, &cell.index))
             }
             (action, _) => self.universe.ended_by(site.id, action),
         }
     }
 
     /// The members of `scopes` that load something which the callee may store.
-    fn overwritten_by(&self, id: ProcId, scopes: &[Option<ProcId>], call: &Call) -> Bits {
+    fn overwritten_by(&self, scopes: &[Option<ProcId>], call: &Call) -> Bits {
         let stored = self.aliases.map(|aliases| aliases.stored_by(call.callee));
-        stored.map_or_else(Bits::default, |places| self.reading(id, scopes, places, None))
+        stored.map_or_else(Bits::default, |places| self.readers_in(scopes, |readers| readers.of(places)))
     }
 
     /// Those of `members` whose value the statement may change, in its callee too.
@@ -179,7 +171,7 @@ impl<'a> Expressions<'a> {
             let is_outdated =
                 |&number: &u32| self.universe.member(site.id, number).expr.vars().any(|var| assigned.contains(var.0));
             changed = changed.union(&members.iter().filter(is_outdated).collect());
-            changed = changed.union(&self.overwritten_by(site.id, &[None, Some(site.id)], call));
+            changed = changed.union(&self.overwritten_by(&[None, Some(site.id)], call));
         }
         changed.intersection(members)
     }
@@ -220,7 +212,7 @@ impl Distributive for Expressions<'_> {
 
     fn combine(&self, site: Site, call: &Call) -> Effect {
         let outdated = self.universe.locals_mentioning(site.id, self.graph.calls.globals_assigned(call.callee));
-        let outdated = outdated.union(&self.overwritten_by(site.id, &[Some(site.id)], call));
+        let outdated = outdated.union(&self.overwritten_by(&[Some(site.id)], call));
         let (ended, evaluated) = (self.ended_at(site), self.evaluated_at(site));
         match self.direction {
             Direction::Forward => self.ending(site, outdated.union(&ended), evaluated.intersection(&all_locals())),

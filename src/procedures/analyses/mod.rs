@@ -11,6 +11,7 @@ pub mod live;
 pub mod numeric;
 pub mod points_to;
 pub mod reaching;
+mod readers;
 mod request;
 pub mod universe;
 
