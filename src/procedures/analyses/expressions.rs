@@ -163,7 +163,7 @@ impl<'a> Expressions<'a> {
         stored.map_or_else(Bits::default, |places| self.readers_in(scopes, |readers| readers.of(places)))
     }
 
-    /// Those of `members` whose value the statement may change, in its callee too.
+    /// What the statement may change, in its callee too. The answer is complete only for `members`.
     pub fn changed_at(&self, site: Site, members: &Bits) -> Bits {
         let mut changed = self.ended_at(site);
         if let Some(call) = self.graph.action(site).as_call() {
@@ -173,7 +173,7 @@ impl<'a> Expressions<'a> {
             changed = changed.union(&members.iter().filter(is_outdated).collect());
             changed = changed.union(&self.overwritten_by(&[None, Some(site.id)], call));
         }
-        changed.intersection(members)
+        changed
     }
 
     /// The effect of a statement that ends `kill` after it has evaluated its expressions.

@@ -6,12 +6,12 @@
 use std::collections::BTreeMap;
 
 use super::Optimizer;
-use crate::collections::Map;
+use crate::collections::{Map, Set};
 use crate::fixpoint::Bits;
 use crate::procedures::analyses::aliases::Aliases;
 use crate::procedures::analyses::expressions::{Expressions, Scoped, scoped, surely_evaluated};
 use crate::procedures::expr::{Expr, Var, all_globals};
-use crate::procedures::framework::{Direction, Distributive, Effect, Facts, Site, Supergraph, solve_sets};
+use crate::procedures::framework::{Direction, Distributive, Effect, Facts, Options, Site, Supergraph, solve_sets};
 use crate::procedures::graph::{Action, Call, ProcId};
 use crate::record::rules;
 
@@ -25,11 +25,7 @@ pub fn reuse(optimizer: &mut Optimizer, graph: &Supergraph, follows: fn(&Expr) -
     let aliases = Aliases::of(graph, optimizer.options);
     let expressions = Expressions::for_reuse(graph, &aliases, follows);
     let available = solve_sets(graph, &expressions, optimizer.options).facts;
-    let mut plan =
-        Plan { graph, expressions: &expressions, available: &available, reads: Map::default(), saves: Map::default() };
-    plan.reads = graph.sites().map(|site| (site, plan.temporaries_read(site))).collect();
-    let wanted = solve_sets(graph, &plan, optimizer.options).facts;
-    plan.saves = graph.sites().map(|site| (site, plan.worth_saving(site, &wanted))).collect();
+    let plan = Plan::new(graph, &expressions, &available, optimizer.options);
     let temporaries = plan.make_temporaries(optimizer);
     for (site, available) in graph.sites().filter_map(|site| Some((site, available.at(site)?))) {
         if plan.is_repeated(site, available) {
@@ -56,9 +52,24 @@ struct Plan<'a> {
     reads: Map<Site, Bits>,
     /// Those that it puts into one.
     saves: Map<Site, Bits>,
+    /// All that some statement takes from one.
+    ever_read: Set<Scoped>,
 }
 
-impl Plan<'_> {
+impl<'a> Plan<'a> {
+    fn new(graph: &'a Supergraph, expressions: &'a Expressions, available: &'a Facts<Bits>, options: Options) -> Self {
+        let (reads, saves, ever_read) = Default::default();
+        let mut plan = Plan { graph, expressions, available, reads, saves, ever_read };
+        for site in graph.sites() {
+            let read = plan.temporaries_read(site);
+            plan.ever_read.extend(read.iter().map(|number| scoped(site.id, number)));
+            plan.reads.insert(site, read);
+        }
+        let wanted = solve_sets(graph, &plan, options).facts;
+        plan.saves = graph.sites().map(|site| (site, plan.worth_saving(site, &wanted))).collect();
+        plan
+    }
+
     fn is_repeated(&self, site: Site, available: &Bits) -> bool {
         match self.graph.action(site) {
             Action::Assign(var, value) => {
@@ -156,7 +167,10 @@ impl Distributive for Plan<'_> {
     }
 
     fn effect(&self, site: Site, _: &Action) -> Effect {
-        Effect { kill: self.computed(site), generate: self.reads[&site].clone(), flows: Vec::new() }
+        // Killing what is never read would change no fact, but would make each summary as long as its procedure.
+        let kill =
+            self.computed(site).iter().filter(|&number| self.ever_read.contains(&scoped(site.id, number))).collect();
+        Effect { kill, generate: self.reads[&site].clone(), flows: Vec::new() }
     }
 
     fn enter(&self, _: Site, _: &Call) -> Effect {
