@@ -35,5 +35,5 @@ pub use graph::Procedures;
 pub use interpret::{Ending, run};
 pub use passes::{ALL, PASSES, Pass, pass_named};
 pub use print::print;
-pub use syntax::{parse, with_line_feeds};
+pub use syntax::{highlights, parse, with_line_feeds};
 pub use translate::translate;

@@ -9,7 +9,7 @@ const TWO_INTERPRETERS: &str =
 
 pub fn chart(history: &History) -> String {
     let costs: Vec<Cost> = history.versions().filter_map(|(_, version)| version.cost.as_ref().ok().copied()).collect();
-    if let ([], Err(reason)) = (&costs[..], &history.ends()[0].cost) {
+    if let ([], Err(reason)) = (&costs[..], &history.original().cost) {
         return format!("<p class=empty>Not measured: {}.</p>", prose(reason));
     }
     let most_steps = costs.iter().map(|cost| cost.steps).max().unwrap_or_default();

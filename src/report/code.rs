@@ -4,7 +4,8 @@ use similar::{Algorithm, DiffOp, capture_diff_slices, group_diff_ops};
 
 use super::html::{each, escape};
 use crate::pipeline::Language;
-use crate::source::{Span, readable};
+use crate::procedures;
+use crate::source::readable;
 use crate::syntax::{self, Highlight};
 
 /// The unchanged lines shown on each side of a change.
@@ -16,7 +17,7 @@ pub struct Listing(Vec<String>);
 impl Listing {
     pub fn new(text: &[u8], language: Language) -> Listing {
         let highlights =
-            if language == Language::Procedures { procedure_highlights(text) } else { syntax::highlights(text) };
+            if language == Language::Procedures { procedures::highlights(text) } else { syntax::highlights(text) };
         let mut listing = Listing(vec![String::new()]);
         let mut done = 0;
         for (span, highlight) in highlights {
@@ -41,7 +42,7 @@ impl Listing {
         }
     }
 
-    pub fn len(&self) -> usize {
+    pub fn line_count(&self) -> usize {
         self.0.len()
     }
 
@@ -91,28 +92,4 @@ fn class(highlight: Highlight) -> &'static str {
         Highlight::Text => "text",
         Highlight::Comment => "comment",
     }
-}
-
-fn procedure_highlights(text: &[u8]) -> Vec<(Span, Highlight)> {
-    const KEYWORDS: &str = "do else for goto if new print read res return val while";
-    let (mut highlights, mut at) = (Vec::new(), 0);
-    while let rest @ [first, ..] = &text[at..] {
-        let through = |end: &[u8]| {
-            rest[2..].windows(end.len()).position(|next| next == end).map_or(rest.len(), |at| at + 2 + end.len())
-        };
-        let word = &rest[..rest.iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_').count()];
-        let (length, highlight) = match rest {
-            [b'/', b'/', ..] => (through(b"\n") - usize::from(rest.contains(&b'\n')), Some(Highlight::Comment)),
-            [b'/', b'*', ..] => (through(b"*/"), Some(Highlight::Comment)),
-            _ if first.is_ascii_digit() => (word.len(), Some(Highlight::Number)),
-            _ if first.is_ascii_uppercase() => (word.len(), Some(Highlight::Capitalized)),
-            _ => (
-                word.len().max(1),
-                KEYWORDS.split(' ').any(|keyword| keyword.as_bytes() == word).then_some(Highlight::Keyword),
-            ),
-        };
-        highlights.extend(highlight.map(|highlight| (Span::new(at, at + length), highlight)));
-        at += length;
-    }
-    highlights
 }

@@ -12,7 +12,10 @@ use super::html::{each, escape};
 pub const NODE_LIMIT: usize = 150;
 
 /// The size of a character in the style sheet's font for graphs.
-const CHARACTER: (f64, f64) = (7.3, 16.0);
+const CHARACTER_WIDTH: f64 = 7.3;
+const LINE_HEIGHT: f64 = 16.0;
+
+/// A list of facts is broken after this many characters.
 const FACTS_WIDTH: usize = 44;
 const MARGIN: f64 = 12.0;
 
@@ -33,7 +36,7 @@ pub fn draw(dot: &str) -> Option<String> {
         if let ShapeKind::Box(label) | ShapeKind::Circle(label) | ShapeKind::DoubleCircle(label) = element.shape.clone()
         {
             let label = wrapped(&label);
-            element.pos = Position::new(Point::zero(), size_of(&label), Point::zero(), Point::splat(2.0 * MARGIN));
+            element.pos = Position::new(Point::zero(), box_size(&label), Point::zero(), Point::splat(2.0 * MARGIN));
             element.shape = ShapeKind::Box(label);
         }
     }
@@ -65,9 +68,12 @@ fn wrapped(label: &str) -> String {
     format!("{}\n{code}", lines.join("\n"))
 }
 
-fn size_of(label: &str) -> Point {
+fn box_size(label: &str) -> Point {
     let columns = label.lines().map(|line| line.chars().count()).max().unwrap_or(1);
-    Point::new(columns as f64 * CHARACTER.0 + 2.0 * MARGIN, label.lines().count().max(1) as f64 * CHARACTER.1 + MARGIN)
+    Point::new(
+        columns as f64 * CHARACTER_WIDTH + 2.0 * MARGIN,
+        label.lines().count().max(1) as f64 * LINE_HEIGHT + MARGIN,
+    )
 }
 
 struct Canvas {
@@ -111,7 +117,7 @@ impl RenderBackend for Canvas {
         let count = text.lines().count();
         self.cover(centre);
         self.markup += &each(text.lines().enumerate(), |(index, line)| {
-            let y = centre.y + (index as f64 - (count - 1) as f64 / 2.0) * CHARACTER.1;
+            let y = centre.y + (index as f64 - (count - 1) as f64 / 2.0) * LINE_HEIGHT;
             let class = if index + 1 == count { "code" } else { "fact" };
             format!("<text class={class} x={:.0} y={y:.0}>{}</text>", centre.x, escape(line))
         });

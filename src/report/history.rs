@@ -50,6 +50,7 @@ pub struct History {
 
 impl History {
     pub fn of(job: &Job, trial: &Trial) -> Result<History, Rejection> {
+        // What cannot be run as written can still be optimized, but not measured.
         let obstacle = job
             .read(Purpose::Run)
             .err()
@@ -75,12 +76,16 @@ impl History {
     /// The first cost in the result's language, and the last. The two interpreters count steps differently.
     pub fn comparable_costs(&self) -> Option<[Cost; 2]> {
         let first = self.steps.iter().find(|step| step.language == Language::Implementation)?.version.as_ref()?;
-        Some([*first.cost.as_ref().ok()?, *self.ends()[1].cost.as_ref().ok()?])
+        Some([*first.cost.as_ref().ok()?, *self.result().cost.as_ref().ok()?])
     }
 
-    /// The program as it was read, and the result.
-    pub fn ends(&self) -> [&Version; 2] {
-        [self.versions().next(), self.versions().next_back()].map(|end| end.expect("reading is a step").1)
+    /// The program as it was read.
+    pub fn original(&self) -> &Version {
+        self.versions().next().expect("reading is a step").1
+    }
+
+    pub fn result(&self) -> &Version {
+        self.versions().next_back().expect("reading is a step").1
     }
 }
 

@@ -64,7 +64,8 @@ fn tiles(language: Language, input: &Listing, history: &History, explanation: &E
     let measured = |[before, after]: [Cost; 2]| {
         change("Steps", before.steps, after.steps) + &change("Allocations", before.allocations(), after.allocations())
     };
-    let [lines_before, lines_after] = [input, &history.ends()[1].listing].map(|listing| grouped(listing.len() as u64));
+    let [lines_before, lines_after] =
+        [input, &history.result().listing].map(|listing| grouped(listing.line_count() as u64));
     let refused = format!("{} refused", explanation.count(Outcome::Refused));
     history.comparable_costs().map(measured).unwrap_or_default()
         + &tile("Rewrites", grouped(history.recorder.total()), refused)
@@ -95,7 +96,7 @@ fn side_by_side(source: &Source, input: &Listing, history: &History, explanation
         }
         None => format!("<div id=L{line}><b>{line}</b>"),
     });
-    let result = history.ends()[1].listing.markup(|line| format!("<div><b>{line}</b>"));
+    let result = history.result().listing.markup(|line| format!("<div><b>{line}</b>"));
     format!(
         "<div class=pair><figure><figcaption>Input <span class=quiet>a marked line number leads to its remarks</span>\
          </figcaption>{input}</figure><figure><figcaption>Result</figcaption>{result}</figure></div>"
@@ -123,7 +124,7 @@ fn remarks(source: &Source, explanation: &Explanation) -> String {
 
 /// A tab for each pass that changed the program.
 fn stepper(history: &History) -> String {
-    let mut shown = vec![&history.ends()[0].listing];
+    let mut shown = vec![&history.original().listing];
     let steps = each(history.steps.iter().filter(|step| step.name != READ), |step| {
         let (name, index) = (step.name, shown.len() - 1);
         let Some(version) = &step.version else {

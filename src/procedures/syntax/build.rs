@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::ast::{self, Ident, Simple, Statement};
-use super::lexer::Lexed;
+use super::lexer::{Lexed, is_capitalized};
 use crate::collections::{Map, OrderedMap, OrderedSet};
 use crate::ir::Name;
 use crate::procedures::expr::{Cell, Expr, Var};
@@ -46,10 +46,6 @@ fn comments_between(start: u32, end: u32, lexed: &Lexed, source: &Source) -> Vec
 
 fn names(written: OrderedSet<&str>) -> Vec<Name> {
     written.into_iter().map(Name::from).collect()
-}
-
-fn is_local(name: &str) -> bool {
-    name.starts_with(|initial: char| initial.is_ascii_uppercase())
 }
 
 #[derive(Default)]
@@ -98,7 +94,7 @@ impl<'a> Builder<'a> {
             let (first, is_new) = self.locals.insert_full(param.text);
             if !is_new {
                 self.defined_twice("parameter", param, written.params[first].1.span);
-            } else if !is_local(param.text) {
+            } else if !is_capitalized(param.text) {
                 let message = format!("parameter `{}` must be a local variable", param.text);
                 self.report(|_| {
                     Diagnostic::error(param.span, message).hint("start its name with an upper-case letter")
@@ -247,7 +243,7 @@ impl<'a> Builder<'a> {
     }
 
     fn var(&mut self, name: &'a str) -> Var {
-        if is_local(name) {
+        if is_capitalized(name) {
             Var::local(self.locals.insert_full(name).0)
         } else {
             Var::global(self.globals.insert_full(name).0)

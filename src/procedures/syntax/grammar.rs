@@ -6,7 +6,7 @@ use chumsky::pratt::{infix, left, prefix};
 use chumsky::prelude::*;
 
 use super::ast::{Cell, Expr, Ident, Procedure, Simple, Statement};
-use super::lexer::Token;
+use super::lexer::{Token, span};
 use crate::ir::int63;
 use crate::procedures::expr::{Op, PREFIX_PRECEDENCE};
 use crate::procedures::graph::Passing;
@@ -21,10 +21,6 @@ pub fn parse<'a>(tokens: &'a [Spanned<'a>], source: &Source) -> Result<Vec<Proce
     let end = tokens.last().map_or(0, |(_, span)| span.end);
     let parsed = procedure().repeated().collect().parse(tokens.split_token_span((end..end).into()));
     parsed.into_result().map_err(|errors| explain(&errors[0], tokens, source))
-}
-
-fn span(range: SimpleSpan) -> Span {
-    Span::new(range.start, range.end)
 }
 
 fn fixed<'a>(text: &'static str) -> impl Parser<'a, Tokens<'a>, (), Extra<'a>> + Copy {

@@ -4,6 +4,7 @@ use chumsky::prelude::*;
 
 use crate::procedures::expr::parse_digits;
 use crate::source::{Diagnostic, Source, Span, describe_character};
+use crate::syntax::Highlight;
 
 /// How deeply statements, brackets and operators may nest, all counted together.
 const NESTING_LIMIT: usize = 20_000;
@@ -43,14 +44,12 @@ pub struct Lexed<'a> {
 
 pub fn lex(source: &Source) -> Result<Lexed<'_>, Diagnostic> {
     let mut lexed = Lexed { tokens: Vec::new(), comments: Vec::new() };
-    // Every byte belongs to some lexeme, so lexing cannot fail.
-    for (lexeme, range) in lexemes().parse(source.bytes()).into_output().unwrap_or_default() {
-        let span = Span::new(range.start, range.end);
+    for (lexeme, range) in lexemes_of(source.bytes()) {
         match lexeme {
             Lexeme::Token(token) => lexed.tokens.push((token, range)),
-            Lexeme::Comment => lexed.comments.push(span),
+            Lexeme::Comment => lexed.comments.push(span(range)),
             Lexeme::UnclosedComment => {
-                return Err(Diagnostic::error(span, "this comment is never closed").hint("end it with `*/`"));
+                return Err(Diagnostic::error(span(range), "this comment is never closed").hint("end it with `*/`"));
             }
             Lexeme::Stray => {
                 let (name, length) = describe_character(&source.bytes()[range.start..]);
@@ -60,6 +59,32 @@ pub fn lex(source: &Source) -> Result<Lexed<'_>, Diagnostic> {
     }
     check_nesting(&lexed.tokens)?;
     Ok(lexed)
+}
+
+/// What to show in colour, in the order of the text.
+pub fn highlights(text: &[u8]) -> Vec<(Span, Highlight)> {
+    let highlight = |lexeme| match lexeme {
+        Lexeme::Comment => Some(Highlight::Comment),
+        Lexeme::Token(Token::Number(_)) => Some(Highlight::Number),
+        Lexeme::Token(Token::Name(word) | Token::Fixed(word)) if is_capitalized(word) => Some(Highlight::Capitalized),
+        Lexeme::Token(Token::Fixed(word)) if KEYWORDS.contains(&word) => Some(Highlight::Keyword),
+        _ => None,
+    };
+    lexemes_of(text).filter_map(|(lexeme, range)| Some((span(range), highlight(lexeme)?))).collect()
+}
+
+/// Such a variable is local.
+pub fn is_capitalized(name: &str) -> bool {
+    name.starts_with(|initial: char| initial.is_ascii_uppercase())
+}
+
+pub fn span(range: SimpleSpan) -> Span {
+    Span::new(range.start, range.end)
+}
+
+/// Every byte belongs to some lexeme, so this cannot fail.
+fn lexemes_of(text: &[u8]) -> impl Iterator<Item = (Lexeme<'_>, SimpleSpan)> {
+    lexemes().parse(text).into_output().unwrap_or_default().into_iter()
 }
 
 fn lexemes<'a>() -> impl Parser<'a, &'a [u8], Vec<(Lexeme<'a>, SimpleSpan)>> {
@@ -98,7 +123,7 @@ fn word(letters: &[u8]) -> Token<'_> {
 /// Bounds the depth of the tree before it is built, so that no later stage can run out of stack.
 fn check_nesting(tokens: &[(Token, SimpleSpan)]) -> Result<(), Diagnostic> {
     let (mut depth, mut outer) = (0, Vec::new());
-    for (index, (token, span)) in tokens.iter().enumerate() {
+    for (index, (token, range)) in tokens.iter().enumerate() {
         let Token::Fixed(text) = *token else { continue };
         match text {
             "(" | "[" | "{" => {
@@ -114,7 +139,7 @@ fn check_nesting(tokens: &[(Token, SimpleSpan)]) -> Result<(), Diagnostic> {
         }
         if depth > NESTING_LIMIT {
             let message = format!("the nesting here is over the limit of {NESTING_LIMIT} levels");
-            return Err(Diagnostic::error(Span::new(span.start, span.end), message));
+            return Err(Diagnostic::error(span(*range), message));
         }
     }
     Ok(())

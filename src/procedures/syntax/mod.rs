@@ -5,6 +5,7 @@ mod build;
 mod grammar;
 mod lexer;
 
+pub use self::lexer::highlights;
 use super::graph::Procedures;
 use crate::source::{Diagnostic, Source};
 

@@ -57,6 +57,8 @@ fn procedures_get_flow_graphs_with_facts_in_light_and_dark() {
     let [light, dark] =
         [1, 0].map(|scheme| browse(&page, &[&format!("--blink-settings=preferredColorScheme={scheme}")]));
     assert_ne!(light["background"], dark["background"]);
+    assert_eq!(light["input"], COUNTDOWN);
+    assert!(light["keywords"].as_u64() > Some(0));
     assert!(light["graphNodes"].as_u64() >= Some(4));
     assert!(light["facts"].as_str().unwrap().contains("N=[1,3]"));
 }
