@@ -47,8 +47,7 @@ pub fn write(path: Option<&Path>, bytes: &[u8]) -> Result<(), Failure> {
         }
         None => {
             let mut stdout = io::stdout().lock();
-            let written = stdout.write_all(bytes).and_then(|()| stdout.flush());
-            written.map_err(|error| Failure::Io("cannot write the output".into(), error))
+            stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(Failure::of_stdout)
         }
     }
 }

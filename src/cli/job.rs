@@ -41,6 +41,7 @@ impl Reading {
             (None, _) => {}
             (Some(context), Language::Procedures) => {
                 methods.procedures.context = Some(context.parse()?);
+                // The passes on the translation share only `callstring:K`.
                 methods.sensitivity = context.parse().unwrap_or_default();
             }
             (Some(context), _) => methods.sensitivity = context.parse()?,

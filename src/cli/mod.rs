@@ -10,6 +10,7 @@ mod listing;
 mod optimize;
 mod report;
 mod run;
+mod showing;
 
 use std::io;
 use std::path::Path;
@@ -36,6 +37,12 @@ enum Failure {
     Io(String, io::Error),
 }
 
+impl Failure {
+    fn of_stdout(error: io::Error) -> Failure {
+        Failure::Io("cannot write the output".into(), error)
+    }
+}
+
 /// A command's exit status.
 type Status = Result<u8, Failure>;
 
@@ -43,7 +50,7 @@ type Status = Result<u8, Failure>;
 pub fn main() -> ExitCode {
     let arguments = match parse_arguments() {
         Ok(arguments) => arguments,
-        Err(advice) => return explain(Failure::Usage(advice), Console::new(Format::Text)).into(),
+        Err(advice) => return complain(Failure::Usage(advice), Console::new(Format::Text)).into(),
     };
     let console = Console::new(match &arguments.command {
         None => arguments.optimize.showing.format,
@@ -51,7 +58,7 @@ pub fn main() -> ExitCode {
         Some(Command::Analyze(analyze)) if analyze.format == FindingsFormat::Json => Format::Json,
         Some(_) => Format::Text,
     });
-    with_deep_stack(|| dispatch(&arguments, console).unwrap_or_else(|failure| explain(failure, console))).into()
+    with_deep_stack(|| dispatch(&arguments, console).unwrap_or_else(|failure| complain(failure, console))).into()
 }
 
 /// Since the first word may be a file or a command, clap cannot tell what a slip there was meant to be.
@@ -88,7 +95,7 @@ fn dispatch(arguments: &Arguments, console: Console) -> Status {
 }
 
 /// Tells the user, and gives the exit status.
-fn explain(failure: Failure, console: Console) -> u8 {
+fn complain(failure: Failure, console: Console) -> u8 {
     match failure {
         Failure::Usage(message) => {
             console.message("error", &message);

@@ -16,8 +16,7 @@ pub fn command(arguments: &Run, console: Console) -> Status {
     let mut stderr = ProgramStderr { ends_in_break: true };
     let channels = Channels { stdin: &mut io::stdin().lock(), stdout: &mut stdout, stderr: &mut stderr };
     let Finished { ending, stats } = job.run(&runnable, arguments.fuel, channels);
-    let disconnected = |error| Failure::Io("cannot write the output".into(), error);
-    stdout.flush().map_err(disconnected)?;
+    stdout.flush().map_err(Failure::of_stdout)?;
     let has_more_to_say = arguments.stats || matches!(ending, Ending::Stopped(..));
     if has_more_to_say && !stderr.ends_in_break {
         _ = writeln!(stderr);
@@ -28,7 +27,7 @@ pub fn command(arguments: &Run, console: Console) -> Status {
             console.diagnostics(&job.source, &[why]);
             status
         }
-        Ending::Disconnected(kind) => return Err(disconnected(kind.into())),
+        Ending::Disconnected(kind) => return Err(Failure::of_stdout(kind.into())),
     };
     if arguments.stats {
         console.counts(&stats);
