@@ -10,14 +10,16 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`optimize`] and [`run`] take text and give text, as the `fopt` command does. Each works on a thread of its
-//! own, with a stack that is deep enough for any input, and gives the same bytes for the same input.
+//! [`optimize`] and [`run`] take text and give text, as the `fopt` command does. They give the same bytes for the
+//! same input, and may be called from several threads at once. Each call does its work on a worker thread, whose
+//! stack is deep enough for any input and which is kept for later calls.
 
 #![warn(missing_docs)]
 
 mod analysis;
 mod api;
 mod check;
+// Public only so that the binary can call it; it is no part of the API.
 #[doc(hidden)]
 pub mod cli;
 mod collections;

@@ -3,6 +3,7 @@
 use std::num::NonZero;
 use std::path::PathBuf;
 
+use clap::builder::{EnumValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::fixpoint::Strategy;
@@ -60,7 +61,7 @@ pub struct Optimize {
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
     /// The form of the result
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, default_value = "source", value_parser = EnumValueParser::new().map(EmitWord::meaning))]
     pub emit: Emit,
     #[command(flatten)]
     pub optimizing: Optimizing,
@@ -183,7 +184,7 @@ pub struct Optimizing {
 #[command(next_help_heading = "Reading the program")]
 pub struct Reading {
     /// Override the file's attribute, and the rule that tells a calculus program
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = EnumValueParser::new().map(SemanticsWord::meaning))]
     pub semantics: Option<Semantics>,
     /// Export nothing, so that any top-level definition may change or go
     #[arg(long)]
@@ -231,6 +232,45 @@ pub enum FindingsFormat {
     Json,
     /// A graph for Graphviz
     Dot,
+}
+
+// The library's enums are public, so they must not implement clap's traits. These stand in for them.
+
+#[derive(Clone, Copy, ValueEnum)]
+enum EmitWord {
+    /// Source that fopt reads back; for an eager program, this is OCaml
+    Source,
+    /// OCaml that ocamlopt compiles, even for a lazy program
+    Ocaml,
+    /// The optimized procedures of an .imp file, not translated
+    Imp,
+}
+
+impl EmitWord {
+    fn meaning(self) -> Emit {
+        match self {
+            EmitWord::Source => Emit::Source,
+            EmitWord::Ocaml => Emit::Ocaml,
+            EmitWord::Imp => Emit::Imp,
+        }
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum SemanticsWord {
+    /// Call-by-value, as in OCaml
+    Eager,
+    /// Call-by-need
+    Lazy,
+}
+
+impl SemanticsWord {
+    fn meaning(self) -> Semantics {
+        match self {
+            SemanticsWord::Eager => Semantics::Eager,
+            SemanticsWord::Lazy => Semantics::Lazy,
+        }
+    }
 }
 
 fn module_name(text: &str) -> Result<String, &'static str> {

@@ -18,3 +18,10 @@ fn a_run_stops_when_its_fuel_is_spent() {
     assert_eq!((whole.status, &whole.stdout[..]), (0, &b"3\n2\n1\n"[..]));
     assert_eq!(run(Some(whole.steps / 2)).status, 3);
 }
+
+#[test]
+fn an_interface_comes_back_unchanged_and_cannot_be_run() {
+    let (text, options) = (b"type t = A", fopt::Options::default());
+    assert_eq!(fopt::optimize("main.mli", text, &options).unwrap(), text);
+    assert!(fopt::run("main.mli", text, &options, b"", None).unwrap_err().to_string().contains("no code"));
+}
