@@ -41,7 +41,10 @@ impl Built {
 
     pub fn optimized(fopt: &Path, sample: &Sample, passes: &str) -> Built {
         let flags = ["--whole-program", "--emit=ocaml", "--passes", passes];
-        Built::from_ocaml(&run(Command::new(fopt).arg(&sample.path).args(flags).stderr(Stdio::null())).1, &["ocamlopt"])
+        Built::from_ocaml(
+            &run(Command::new(fopt).arg(&sample.path).args(flags).stderr(Stdio::null())).stdout,
+            &["ocamlopt"],
+        )
     }
 
     pub fn from_haskell(source: &Path) -> Built {
@@ -70,7 +73,7 @@ impl Built {
 
     /// The bytes of code and data compiled from the program itself, without the libraries.
     pub fn object_bytes(&self) -> f64 {
-        let table = String::from_utf8_lossy(&run(Command::new("size").arg(self.file("main.o"))).1).into_owned();
+        let table = String::from_utf8_lossy(&run(Command::new("size").arg(self.file("main.o"))).stdout).into_owned();
         let total = table.lines().nth(1).and_then(|row| row.split_whitespace().nth(3)?.parse().ok());
         total.expect("the total that `size` prints")
     }

@@ -21,6 +21,11 @@ pub struct Cost {
     pub megabytes: f64,
 }
 
+pub struct Ran {
+    pub cost: Cost,
+    pub stdout: Vec<u8>,
+}
+
 /// The programs in a folder of `samples`, or in the folder that `FOPT_BENCH_DIR` names.
 pub fn samples(folder: &str) -> Vec<Sample> {
     let folder = std::env::var_os("FOPT_BENCH_DIR")
@@ -45,8 +50,8 @@ impl Sample {
         let mut best = vec![f64::INFINITY; commands.len()];
         for _ in 0..RUNS {
             for (command, best) in commands.iter_mut().zip(&mut best) {
-                let (cost, printed) = run(command.stdin(self.input()));
-                assert!(printed == expected, "{}: wrong output from {command:?}", self.name);
+                let Ran { cost, stdout } = run(command.stdin(self.input()));
+                assert!(stdout == expected, "{}: wrong output from {command:?}", self.name);
                 *best = best.min(cost.seconds);
             }
         }
@@ -55,18 +60,19 @@ impl Sample {
 }
 
 /// What a command costs and prints. It must succeed.
-pub fn run(command: &mut Command) -> (Cost, Vec<u8>) {
+pub fn run(command: &mut Command) -> Ran {
     let output = tempfile::NamedTempFile::new().expect("a scratch file");
     let started = command.stdout(output.reopen().expect("the scratch file")).spawn();
     let ended = started.and_then(Wait4::wait4).unwrap_or_else(|error| panic!("{command:?}: {error}"));
     assert!(ended.status.success(), "{command:?} ended with {}", ended.status);
     let seconds = (ended.rusage.utime + ended.rusage.stime).as_secs_f64().max(0.001);
-    (Cost { seconds, megabytes: ended.rusage.maxrss as f64 / 1e6 }, fs::read(output.path()).expect("the output"))
+    let cost = Cost { seconds, megabytes: ended.rusage.maxrss as f64 / 1e6 };
+    Ran { cost, stdout: fs::read(output.path()).expect("the output") }
 }
 
 /// The cost of the quickest of several runs.
 pub fn least_cost(command: &mut Command) -> Cost {
-    (0..RUNS).map(|_| run(command).0).min_by(|a, b| a.seconds.total_cmp(&b.seconds)).expect("a run")
+    (0..RUNS).map(|_| run(command).cost).min_by(|a, b| a.seconds.total_cmp(&b.seconds)).expect("a run")
 }
 
 pub fn geometric_mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {

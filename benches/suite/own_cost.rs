@@ -22,7 +22,8 @@ pub fn optimizer(fopt: &Path) {
     for lines in [50, 1_000, 10_000, 100_000] {
         fs::write(&path, pipelines(lines / 5)).expect("a scratch file");
         let cost = least_cost(Command::new(fopt).arg(&path));
-        let compile = || format!("{:.2}", run(Command::new("ocamlopt").args(["-c", "-w", "-a"]).arg(&path)).0.seconds);
+        let compile =
+            || format!("{:.2}", run(Command::new("ocamlopt").args(["-c", "-w", "-a"]).arg(&path)).cost.seconds);
         let compiler = if lines <= LARGEST_COMPILED { compile() } else { "not measured".to_owned() };
         println!("| {lines} | {:.3} | {:.0} | {compiler} |", cost.seconds, cost.megabytes);
     }
@@ -55,10 +56,10 @@ pub fn interpreter(fopt: &Path) {
         let input = bytecode.file("input");
         fs::write(&input, format!("{}\n", size.div_ceil(INPUT_DIVISOR))).expect("a scratch file");
         let on_input = |command: &mut Command| run(command.stdin(fs::File::open(&input).expect("the input")));
-        let (theirs, expected) = on_input(&mut bytecode.command());
-        let (ours, printed) = on_input(Command::new(fopt).arg("run").arg(&sample.path));
-        assert!(printed == expected, "{}: the interpreters disagree", sample.name);
-        table.add(&sample.name, vec![ours.seconds / theirs.seconds]);
+        let theirs = on_input(&mut bytecode.command());
+        let ours = on_input(Command::new(fopt).arg("run").arg(&sample.path));
+        assert!(ours.stdout == theirs.stdout, "{}: the interpreters disagree", sample.name);
+        table.add(&sample.name, vec![ours.cost.seconds / theirs.cost.seconds]);
     }
     table.finish();
 }

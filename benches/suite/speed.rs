@@ -3,6 +3,8 @@
 use std::path::Path;
 use std::process::Command;
 
+use indexmap::IndexSet;
+
 use crate::compilers::{Built, flambda};
 use crate::measure::{Ratios, geometric_mean, print_header, print_row, run, samples};
 
@@ -28,8 +30,7 @@ pub fn beside_peers(fopt: &Path) {
 /// The time with each pass left out of `all`, as a ratio to the time with it.
 pub fn without_each_pass(fopt: &Path) {
     let all = passes_of_all(fopt);
-    let mut names: Vec<&String> = Vec::new();
-    all.iter().for_each(|name| names.extend(Some(name).filter(|name| !names.contains(name))));
+    let names: IndexSet<&String> = all.iter().collect();
     let mut slowdowns = vec![Vec::new(); names.len()];
     for sample in samples("bench") {
         let whole = Built::optimized(fopt, &sample, "all");
@@ -53,7 +54,7 @@ pub fn without_each_pass(fopt: &Path) {
 
 /// The passes that `all` stands for, as `fopt passes` lists them.
 fn passes_of_all(fopt: &Path) -> Vec<String> {
-    let listing = String::from_utf8_lossy(&run(Command::new(fopt).arg("passes")).1).into_owned();
+    let listing = String::from_utf8_lossy(&run(Command::new(fopt).arg("passes")).stdout).into_owned();
     let passes = listing.lines().find_map(|line| line.strip_prefix("`all` is ")?.split(' ').next());
     passes.expect("a line for `all`").split(',').map(str::to_owned).collect()
 }

@@ -1,13 +1,12 @@
 //! Programs whose facts are known: from the literature, and for the corners of the lattices.
 
-use super::methods::points;
-use crate::fixpoint::Strategy;
+use super::{SOLVERS, points};
 use crate::procedures::framework::Context::{self, CallString, Functional, Value};
 
 /// Holds each labelled point to its facts, keeping only those that `is_shown` accepts.
 fn expect(text: &str, name: &str, contexts: &[Context], is_shown: fn(&str) -> bool, expected: &[(&str, &str)]) {
     for &context in contexts {
-        for solver in [Strategy::Worklist, Strategy::RoundRobin, Strategy::Recursive] {
+        for solver in SOLVERS {
             let points = points(text, name, context, solver);
             for &(label, expected) in expected {
                 let facts = &points.iter().find(|point| point.label.as_deref() == Some(label)).unwrap().facts;

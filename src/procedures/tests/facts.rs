@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use quickcheck::TestResult;
 
 use super::generate::Sample;
-use super::{FUEL, behaviour, for_all_programs, parsed};
+use super::{FUEL, SOLVERS, behaviour, for_all_programs, parsed};
 use crate::collections::Map;
-use crate::fixpoint::{Bits, Strategy};
+use crate::fixpoint::Bits;
 use crate::procedures::analyses::constants::Constant;
 use crate::procedures::analyses::copies::Copies;
 use crate::procedures::analyses::environment::variables;
@@ -28,7 +28,7 @@ macro_rules! on_every_run {
     ($seed:literal, $check:expr) => {
         for_all_programs($seed, 25, |sample| {
             let contexts = [Context::Functional, Context::Value, Context::CallString(0), Context::CallString(1)];
-            let solver = [Strategy::Worklist, Strategy::RoundRobin, Strategy::Recursive][sample.choices[1] % 3];
+            let solver = SOLVERS[sample.choices[1] % 3];
             let options = Options { context: Some(contexts[sample.choices[0] % 4]), solver };
             $check(&Supergraph::of(&parsed(&sample.text())), &sample, options);
             TestResult::passed()

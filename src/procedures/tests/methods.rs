@@ -1,14 +1,10 @@
 //! The methods and the solvers agree where the theory says that they must.
 
-use std::collections::BTreeSet;
-
 use quickcheck::TestResult;
 
-use super::{for_all_programs, parsed};
+use super::{for_all_programs, points};
 use crate::fixpoint::Strategy;
 use crate::procedures::framework::Context;
-use crate::procedures::{Options, analysis_named};
-use crate::source::Source;
 
 /// The distributive analyses, and whether a larger set is the more precise one.
 const DISTRIBUTIVE: [(&str, bool); 6] = [
@@ -19,19 +15,6 @@ const DISTRIBUTIVE: [(&str, bool); 6] = [
     ("very-busy", true),
     ("copies", true),
 ];
-
-#[derive(Debug, PartialEq, serde::Deserialize)]
-pub struct Point {
-    pub label: Option<String>,
-    pub facts: Option<BTreeSet<String>>,
-}
-
-pub fn points(text: &str, name: &str, context: Context, solver: Strategy) -> Vec<Point> {
-    let options = Options { context: Some(context), solver };
-    let findings = analysis_named(name).unwrap().run(&parsed(text), &Source::new("test.imp", text), options).unwrap();
-    let mut json: serde_json::Value = serde_json::from_str(&findings.json()).unwrap();
-    serde_json::from_value(json["points"].take()).unwrap()
-}
 
 #[test]
 fn summaries_and_value_contexts_agree_and_beat_call_strings() {

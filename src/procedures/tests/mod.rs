@@ -7,14 +7,19 @@ mod methods;
 mod outlines;
 mod transformations;
 
+use std::collections::BTreeSet;
+
 use quickcheck::{Arbitrary, Gen, QuickCheck, TestResult};
 
 use self::generate::Sample;
+use super::framework::Context;
 use super::interpret::Stats;
-use super::{Ending, Procedures, parse, run};
+use super::{Ending, Options, Procedures, analysis_named, parse, run};
+use crate::fixpoint::Strategy;
 use crate::source::{Source, render};
 
 const FUEL: u64 = 3_000;
+const SOLVERS: [Strategy; 3] = [Strategy::Worklist, Strategy::RoundRobin, Strategy::Recursive];
 
 fn parsed(text: &str) -> Procedures {
     let source = Source::new("test.imp", text);
@@ -49,4 +54,18 @@ fn behaviour(program: &Procedures, input: &str, fuel: u64) -> Option<(Behaviour,
     let behaviour =
         Behaviour { output: String::from_utf8(output).unwrap(), failed: matches!(outcome.ending, Ending::Failed(_)) };
     (!matches!(outcome.ending, Ending::OutOfFuel)).then_some((behaviour, outcome.stats))
+}
+
+#[derive(Debug, PartialEq, serde::Deserialize)]
+struct PointFacts {
+    label: Option<String>,
+    facts: Option<BTreeSet<String>>,
+}
+
+/// What `fopt analyze --format=json` gives for each point.
+fn points(text: &str, name: &str, context: Context, solver: Strategy) -> Vec<PointFacts> {
+    let options = Options { context: Some(context), solver };
+    let findings = analysis_named(name).unwrap().run(&parsed(text), &Source::new("test.imp", text), options).unwrap();
+    let mut json: serde_json::Value = serde_json::from_str(&findings.json()).unwrap();
+    serde_json::from_value(json["points"].take()).unwrap()
 }

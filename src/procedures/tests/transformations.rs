@@ -6,8 +6,7 @@ use std::collections::BTreeSet;
 use quickcheck::TestResult;
 
 use super::generate::{Maze, Sample};
-use super::{Behaviour, FUEL, behaviour, for_all, for_all_programs, parsed};
-use crate::fixpoint::Strategy;
+use super::{Behaviour, FUEL, SOLVERS, behaviour, for_all, for_all_programs, parsed};
 use crate::passes::PassContext;
 use crate::procedures::framework::Context;
 use crate::procedures::interpret::Stats;
@@ -21,7 +20,7 @@ thread_local! {
 
 fn optimized(sample: &Sample, names: &[&str]) -> Procedures {
     let contexts = [None, None, Some(Context::Value), Some(Context::CallString(0)), Some(Context::CallString(2))];
-    let solver = [Strategy::Worklist, Strategy::RoundRobin, Strategy::Recursive][sample.choices[1] % 3];
+    let solver = SOLVERS[sample.choices[1] % 3];
     let (mut program, mut recorder) = (parsed(&sample.text()), Recorder::new(true));
     for name in names {
         pass_named(name).unwrap().apply(
