@@ -5,15 +5,19 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 
 use super::Failure;
+use crate::api;
 use crate::source::{SIZE_LIMIT, Source};
 
 const STANDARD_STREAM: &str = "-";
 
-/// The bytes of a file or of stdin, up to just past the size limit.
+/// The bytes of a file or of stdin, which must be within the size limit.
 pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
     let read_all = |reader: &mut dyn Read| {
         let mut bytes = Vec::new();
-        reader.take(SIZE_LIMIT as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
+        if reader.take(SIZE_LIMIT as u64 + 1).read_to_end(&mut bytes)? > SIZE_LIMIT {
+            return Err(io::Error::other(format!("it is over the size limit of {} MiB", SIZE_LIMIT >> 20)));
+        }
+        Ok(bytes)
     };
     let bytes = if path.as_os_str() == STANDARD_STREAM {
         read_all(&mut io::stdin())
@@ -23,13 +27,9 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
     bytes.map_err(|error| Failure::Io(format!("cannot read {}", path.display()), error))
 }
 
-pub fn decode(path: &Path, bytes: &[u8]) -> Result<Source, Failure> {
-    let name = if path.as_os_str() == STANDARD_STREAM { "stdin".into() } else { path.to_string_lossy() };
-    Source::decode(&name, bytes).map_err(|error| Failure::Rejected(Source::new(&name, ""), vec![error]))
-}
-
 pub fn load(path: &Path) -> Result<Source, Failure> {
-    decode(path, &read(path)?)
+    let name = if path.as_os_str() == STANDARD_STREAM { "stdin".into() } else { path.to_string_lossy() };
+    api::decode(&name, &read(path)?).map_err(|error| Failure::Rejected(Source::new(&name, ""), vec![error]))
 }
 
 /// The `.mli` file beside an `.ml` file, if there is one.
@@ -47,8 +47,7 @@ pub fn write(path: Option<&Path>, bytes: &[u8]) -> Result<(), Failure> {
         }
         None => {
             let mut stdout = io::stdout().lock();
-            let written = stdout.write_all(bytes).and_then(|()| stdout.flush());
-            written.map_err(|error| Failure::Io("cannot write the output".into(), error))
+            stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(Failure::of_stdout)
         }
     }
 }

@@ -6,9 +6,9 @@ use chumsky::pratt::{infix, left, prefix};
 use chumsky::prelude::*;
 
 use super::ast::{Cell, Expr, Ident, Procedure, Simple, Statement};
-use super::lexer::Token;
+use super::lexer::{Token, span};
 use crate::ir::int63;
-use crate::procedures::expr::Op;
+use crate::procedures::expr::{Op, PREFIX_PRECEDENCE};
 use crate::procedures::graph::Passing;
 use crate::source::{Diagnostic, Source, Span, readable};
 
@@ -21,10 +21,6 @@ pub fn parse<'a>(tokens: &'a [Spanned<'a>], source: &Source) -> Result<Vec<Proce
     let end = tokens.last().map_or(0, |(_, span)| span.end);
     let parsed = procedure().repeated().collect().parse(tokens.split_token_span((end..end).into()));
     parsed.into_result().map_err(|errors| explain(&errors[0], tokens, source))
-}
-
-fn span(range: SimpleSpan) -> Span {
-    Span::new(range.start, range.end)
 }
 
 fn fixed<'a>(text: &'static str) -> impl Parser<'a, Tokens<'a>, (), Extra<'a>> + Copy {
@@ -132,8 +128,10 @@ fn expression<'a>() -> Rule<'a, Expr<'a>> {
             parenthesized(expr),
         ));
         let operators = (
-            prefix(7, fixed("-").labelled("an expression"), |(), operand, _| negative(operand)),
-            prefix(7, fixed("!").labelled("an expression"), |(), operand, _| Expr::Not(Box::new(operand))),
+            prefix(PREFIX_PRECEDENCE, fixed("-").labelled("an expression"), |(), operand, _| negative(operand)),
+            prefix(PREFIX_PRECEDENCE, fixed("!").labelled("an expression"), |(), operand, _| {
+                Expr::Not(Box::new(operand))
+            }),
             level(&[Op::Multiply, Op::Divide, Op::Remainder]),
             level(&[Op::Add, Op::Subtract]),
             level(&[Op::Less, Op::AtMost, Op::Greater, Op::AtLeast]),

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use quickcheck::TestResult;
 
 use super::generate::Sample;
-use super::{FUEL, behaviour, for_all_programs, parsed};
+use super::{FUEL, SOLVERS, behaviour, for_all_programs, parsed};
 use crate::collections::Map;
-use crate::fixpoint::{Bits, Strategy};
+use crate::fixpoint::Bits;
 use crate::procedures::analyses::constants::Constant;
 use crate::procedures::analyses::copies::Copies;
 use crate::procedures::analyses::environment::variables;
@@ -28,7 +28,7 @@ macro_rules! on_every_run {
     ($seed:literal, $check:expr) => {
         for_all_programs($seed, 25, |sample| {
             let contexts = [Context::Functional, Context::Value, Context::CallString(0), Context::CallString(1)];
-            let solver = [Strategy::Worklist, Strategy::RoundRobin, Strategy::Recursive][sample.choices[1] % 3];
+            let solver = SOLVERS[sample.choices[1] % 3];
             let options = Options { context: Some(contexts[sample.choices[0] % 4]), solver };
             $check(&Supergraph::of(&parsed(&sample.text())), &sample, options);
             TestResult::passed()
@@ -46,7 +46,7 @@ fn watch(graph: &Supergraph, sample: &Sample, mut observe: impl FnMut(Site, &mut
 }
 
 fn numbers_hold<N: Number + std::fmt::Debug>(graph: &Supergraph, sample: &Sample, options: Options) {
-    let facts = solve(graph, &Numeric::<N>::new(graph), options.context, options.solver);
+    let facts = solve(graph, &Numeric::<N>::new(graph), options);
     watch(graph, sample, |site, state| {
         for var in variables(graph.program, site.id) {
             let known = facts.at(site).expect("a run gets here").get(var);
@@ -80,7 +80,7 @@ fn copies_hold() {
 fn pointers_point_only_where_each_variant_says() {
     on_every_run!(13, |graph: &Supergraph, sample, options: Options| {
         let (analysis, constraints) = (PointsTo::new(graph), Constraints::of(graph));
-        let facts = solve(graph, &analysis, options.context, options.solver);
+        let facts = solve(graph, &analysis, options);
         let coarser = [constraints.by_inclusion(options.solver), constraints.by_unification()];
         let mut origins = Vec::new();
         watch(graph, sample, |site, state| {
