@@ -77,7 +77,7 @@ impl Occurrences {
     /// Steps into the terms inside `op`. Give the result to `leave`.
     pub fn enter(&mut self, op: &Op) -> (u32, u32) {
         let outside = (self.depth, self.carried_depth);
-        self.depth += u32::from(matches!(op, Op::Lambda(_) | Op::While(..) | Op::For(_) | Op::Carried(_)));
+        self.depth += u32::from(op.repeats());
         self.carried_depth += u32::from(matches!(op, Op::Carried(_)));
         outside
     }

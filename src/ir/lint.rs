@@ -173,7 +173,8 @@ impl Lint<'_> {
             }
             Op::Try(attempt) => {
                 self.detached(&attempt.body)?;
-                (attempt.returned.iter().chain([&attempt.raised]))
+                attempt
+                    .continuations()
                     .try_for_each(|next| self.under(&[next.var], |lint| lint.term(&next.body, region)))
             }
             _ => {

@@ -13,6 +13,7 @@ mod names;
 mod native;
 mod primitive;
 mod program;
+mod query;
 mod reach;
 mod skeleton;
 mod term;

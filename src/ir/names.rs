@@ -263,6 +263,12 @@ impl Names {
         }
     }
 
+    /// Whether the type is a variant whose constructors have no fields.
+    pub fn is_enumeration(&self, id: TypeId) -> bool {
+        let cases = &self[id].cases;
+        !cases.is_empty() && cases.iter().all(|&case| self[case].fields.is_empty())
+    }
+
     pub fn type_of(&self, atom: &Atom) -> Type {
         match atom {
             Atom::Var(var) => self[*var].ty.clone(),

@@ -151,6 +151,40 @@ impl Prim {
         matches!(self, Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual | Compare)
     }
 
+    /// The comparison that holds where this one does not, NaN aside. Any other primitive stays as it is.
+    pub fn negated(self) -> Prim {
+        match self {
+            Prim::Equal => Prim::NotEqual,
+            Prim::NotEqual => Prim::Equal,
+            Prim::Less => Prim::GreaterEqual,
+            Prim::LessEqual => Prim::Greater,
+            Prim::Greater => Prim::LessEqual,
+            Prim::GreaterEqual => Prim::Less,
+            other => other,
+        }
+    }
+
+    /// The test that says the same with its operands swapped. Any other primitive stays as it is.
+    pub fn mirrored(self) -> Prim {
+        match self {
+            Prim::Less => Prim::Greater,
+            Prim::LessEqual => Prim::GreaterEqual,
+            Prim::Greater => Prim::Less,
+            Prim::GreaterEqual => Prim::LessEqual,
+            other => other,
+        }
+    }
+
+    /// Whether `on_ints` computes it.
+    pub fn is_int_operator(self) -> bool {
+        self.on_ints(1, 1).is_some()
+    }
+
+    /// Whether `on_floats` computes it.
+    pub fn is_float_operator(self) -> bool {
+        self.on_floats(1.0, 1.0).is_some()
+    }
+
     pub fn never_returns(self) -> bool {
         matches!(self, Prim::Raise | Prim::RaiseNoTrace | Prim::Unreachable)
     }

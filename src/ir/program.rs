@@ -63,6 +63,13 @@ impl Item {
         }
     }
 
+    /// The number of operations in it.
+    pub fn size(&self) -> usize {
+        let mut size = 0;
+        self.for_each_term(|term| size += term.size());
+        size
+    }
+
     /// Visits the outermost terms: the values defined, or the result.
     pub fn for_each_term<'a>(&'a self, mut visit: impl FnMut(&'a Term)) {
         match &self.kind {
@@ -85,6 +92,23 @@ impl Program {
     /// The library's bindings, then the user's top-level ones.
     pub fn bindings(&self) -> impl Iterator<Item = &Binding> {
         self.library.iter().chain(self.items.iter().filter_map(Item::binding))
+    }
+
+    /// Visits the bindings of the items, at any depth.
+    pub fn for_each_item_binding<'a>(&'a self, mut visit: impl FnMut(&'a Binding)) {
+        for item in &self.items {
+            item.binding().into_iter().for_each(&mut visit);
+            item.for_each_term(|term| term.walk(&mut |inner| inner.bindings.iter().for_each(&mut visit)));
+        }
+    }
+
+    /// Whether some operation of the items or of the library passes `test`.
+    pub fn any_op(&self, test: impl Fn(&Op) -> bool) -> bool {
+        let mut found = false;
+        let mut search = |term: &Term| found = found || term.any_op(&test);
+        self.library.iter().for_each(|binding| binding.for_each_term(&mut search));
+        self.items.iter().for_each(|item| item.for_each_term(&mut search));
+        found
     }
 
     pub fn result(&self) -> Option<&Term> {

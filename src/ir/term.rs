@@ -250,6 +250,20 @@ impl Term {
     }
 }
 
+impl Op {
+    /// Whether the terms inside it may run more than once.
+    pub fn repeats(&self) -> bool {
+        matches!(self, Op::Lambda(_) | Op::While(..) | Op::For(_) | Op::Carried(_))
+    }
+}
+
+impl Try {
+    /// `returned`, if there is one, and then `raised`.
+    pub fn continuations(&self) -> impl Iterator<Item = &Continuation> {
+        self.returned.iter().chain([&self.raised])
+    }
+}
+
 impl Binding {
     pub fn new(var: Var, value: Term) -> Binding {
         Binding::Let(Def { var, value })

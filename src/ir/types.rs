@@ -139,6 +139,13 @@ impl Type {
         }
     }
 
+    /// Whether all its values are constants, which `ocamlopt` compares without its generic routine.
+    pub fn is_scalar(&self) -> bool {
+        use TypeId as T;
+        let scalars = [T::INT, T::CHAR, T::FLOAT, T::STRING, T::BOOL, T::UNIT, T::INT32, T::INT64, T::NATIVEINT];
+        self.head().is_some_and(|head| scalars.contains(&head))
+    }
+
     /// Whether all of it is known.
     pub fn is_ground(&self) -> bool {
         match self {

@@ -1,7 +1,6 @@
 //! Traversals, so that a pass spells out only the cases that it cares about.
 
-use super::{Atom, Binding, Ctor, Item, Names, Op, Pattern, Piece, Program, Term, Type, Var};
-use crate::collections::{OrderedSet, Set};
+use super::{Atom, Binding, Ctor, Op, Pattern, Piece, Term, Var};
 
 /// Writes a traversal once, for shared and for mutable references.
 macro_rules! traversals {
@@ -219,89 +218,14 @@ impl Term {
         }
     }
 
-    /// The number of operations in it.
-    pub fn size(&self) -> usize {
-        let mut size = 0;
-        self.walk(&mut |_| size += 1);
-        size
-    }
-
-    /// The variables that it uses and does not bind, top-level ones too, in a fixed order.
-    pub fn free_vars(&self) -> OrderedSet<Var> {
-        let (mut used, mut bound) = (OrderedSet::default(), Set::default());
-        self.walk(&mut |term| {
-            term.for_each_own_binder(|var| _ = bound.insert(var));
-            term.op.for_each_use(|var| _ = used.insert(var));
-        });
-        used.retain(|var| !bound.contains(var));
-        used
-    }
-
     /// Visits what its bindings and its operation bind, but not the binders of terms inside it.
     pub fn for_each_own_binder(&self, mut visit: impl FnMut(Var)) {
         self.bindings.iter().for_each(|binding| binding.for_each_binder(|var| visit(*var)));
         self.op.for_each_binder(|var| visit(*var));
     }
 
-    /// The size, if it is at most `limit`; the time taken is bounded by that too.
-    pub fn size_within(&self, limit: usize) -> Option<usize> {
-        let mut size = (self.bindings.len() < limit).then_some(1);
-        if size.is_some() {
-            self.for_each_child(|child| size = size.and_then(|used| Some(used + child.size_within(limit - used)?)));
-        }
-        size
-    }
-
-    /// Whether it compares values of a type that it knows nothing about, which `ocamlopt` leaves to C.
-    pub fn compares_generically(&self, names: &Names) -> bool {
-        let is_open = |operand: &Atom| matches!(names.type_of(operand), Type::Var(_) | Type::Unknown);
-        let mut found = false;
-        self.walk(&mut |term| {
-            found |=
-                matches!(&term.op, Op::Prim(prim, operands) if prim.is_comparison() && operands.iter().all(is_open));
-        });
-        found
-    }
-
-    pub fn mentions(&self, var: Var) -> bool {
-        let mut found = false;
-        self.op.for_each_use(|used| found |= used == var);
-        self.for_each_child(|child| found = found || child.mentions(var));
-        found
-    }
-
-    pub fn count_uses(&self, var: Var) -> u32 {
-        let mut count = 0;
-        self.walk(&mut |term| term.op.for_each_use(|used| count += u32::from(used == var)));
-        count
-    }
-
     /// Replaces free variables throughout.
     pub fn substitute(&mut self, mut replacement: impl FnMut(Var) -> Option<Atom>) {
         self.walk_mut(&mut |term| term.op.substitute(&mut replacement));
-    }
-}
-
-impl Item {
-    /// The number of operations in it.
-    pub fn size(&self) -> usize {
-        let mut size = 0;
-        self.for_each_term(|term| size += term.size());
-        size
-    }
-}
-
-impl Program {
-    /// Whether some operation of the items or of the library passes `test`.
-    pub fn any_op(&self, test: impl Fn(&Op) -> bool) -> bool {
-        let mut found = false;
-        let mut search = |term: &Term| {
-            if !found {
-                term.walk(&mut |inner| found |= test(&inner.op));
-            }
-        };
-        self.library.iter().for_each(|binding| binding.for_each_term(&mut search));
-        self.items.iter().for_each(|item| item.for_each_term(&mut search));
-        found
     }
 }

@@ -92,7 +92,5 @@ pub fn rewrite_items(
 }
 
 fn has_call(term: &Term) -> bool {
-    let mut found = false;
-    term.walk(&mut |inner| found |= matches!(inner.op, Op::Call(_) | Op::Prim(Prim::Force, _)));
-    found
+    term.any_op(&|op| matches!(op, Op::Call(_) | Op::Prim(Prim::Force, _)))
 }

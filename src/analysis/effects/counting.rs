@@ -8,7 +8,7 @@
 
 use super::act::{Cell, Place};
 use super::infer::Inference;
-use super::progress::{mirrored, room_to_pass};
+use super::progress::room_to_pass;
 use super::{Effect, apply};
 use crate::collections::Map;
 use crate::ir::{Arm, Atom, Binding, Const, DataId, Op, Pattern, Prim, Term, Type, Var};
@@ -81,7 +81,7 @@ impl Inference<'_> {
         let [left, right] = &operands[..] else { return None };
         let (counter, holds, bound) = match straight.source(left) {
             Some(counter) => (counter, *comparison, right),
-            None => (straight.source(right)?, mirrored(*comparison), left),
+            None => (straight.source(right)?, comparison.mirrored(), left),
         };
         let place = Place::new(Cell::Field(DataId::REF, 0), self.value(counter).leaf())?;
         if !straight.is_steady(bound) || straight.definition(counter).is_some() || testing.may_write(&place) {
@@ -112,12 +112,10 @@ impl Inference<'_> {
             steps.push(step);
             return Some(());
         }
-        let mut is_simple = !matches!(term.op, Op::While(..));
+        let is_while = |op: &Op| matches!(op, Op::While(..));
+        let mut is_simple = !is_while(&term.op);
         term.op.for_each_child(|child| {
-            is_simple &= child.size_within(LARGEST_END).is_some();
-            if is_simple {
-                child.walk(&mut |inner| is_simple &= !matches!(inner.op, Op::While(..)));
-            }
+            is_simple = is_simple && child.size_within(LARGEST_END).is_some() && !child.any_op(&is_while);
         });
         (is_simple && !self.op(&term.op).effect.may_write(place)).then_some(())
     }

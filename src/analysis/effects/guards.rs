@@ -8,7 +8,6 @@
 use super::act::Act;
 use super::apply;
 use super::infer::Inference;
-use super::progress::{mirrored, negated};
 use super::value::{Leaf, Range, Run, Value};
 use crate::ir::{Arm, Atom, Const, Op, Pattern, Prim, Var};
 
@@ -25,7 +24,7 @@ impl Guard {
         let Op::Prim(prim, operands) = op else { return None };
         let (subject, comparison, constant) = match operands[..] {
             [Atom::Var(subject), Atom::Const(Const::Int(constant))] => (subject, *prim, constant),
-            [Atom::Const(Const::Int(constant)), Atom::Var(subject)] => (subject, mirrored(*prim), constant),
+            [Atom::Const(Const::Int(constant)), Atom::Var(subject)] => (subject, prim.mirrored(), constant),
             _ => return None,
         };
         prim.is_comparison().then_some(Guard { subject, comparison, constant })
@@ -35,7 +34,7 @@ impl Guard {
     fn range(self, pattern: &Pattern) -> Option<Range> {
         let Pattern::OneOf(constants) = pattern else { return None };
         let [outcome] = &constants[..] else { return None };
-        Some(match if outcome.as_bool()? { self.comparison } else { negated(self.comparison) } {
+        Some(match if outcome.as_bool()? { self.comparison } else { self.comparison.negated() } {
             Prim::Less => Range::up_to(self.constant - 1),
             Prim::LessEqual => Range::up_to(self.constant),
             Prim::Greater => Range::down_to(self.constant + 1),

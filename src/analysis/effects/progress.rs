@@ -113,9 +113,7 @@ impl<'a> Walk<'a> {
                 self.tests.truncate(known);
                 Some(())
             }),
-            Op::Try(attempt) => {
-                (attempt.returned.iter().chain([&attempt.raised])).try_for_each(|it| self.term(&it.body))
-            }
+            Op::Try(attempt) => attempt.continuations().try_for_each(|next| self.term(&next.body)),
             Op::Call(call) if self.arity_of(&call.callee).is_some_and(|arity| arity == call.args.len()) => {
                 let tests = self.tests[self.tests.len().saturating_sub(MAX_TESTS)..].to_vec();
                 self.calls.push((call.callee.as_var()?, call, tests));
@@ -136,9 +134,7 @@ impl<'a> Walk<'a> {
     }
 
     fn ignores_cycle(&self, term: &Term) -> bool {
-        let mut ignores = true;
-        term.walk(&mut |inner| inner.op.for_each_use(|var| ignores &= !self.arities.contains_key(&var)));
-        ignores
+        !term.mentions_any(&|var| self.arities.contains_key(&var))
     }
 
     fn define(&mut self, var: Var, value: &'a Term) {
@@ -171,7 +167,7 @@ impl<'a> Walk<'a> {
         };
         match (&constants[..], self.definition(subject)) {
             ([only], Some(Op::Prim(prim, operands))) if prim.is_comparison() && only.as_bool().is_some() => {
-                let holds = if only.as_bool() == Some(matches) { *prim } else { negated(*prim) };
+                let holds = if only.as_bool() == Some(matches) { *prim } else { prim.negated() };
                 self.tests.push(Test(operands[0].clone(), holds, operands[1].clone()));
             }
             _ if !matches => {
@@ -215,7 +211,7 @@ impl<'a> Walk<'a> {
         let (from, amount) = (self.position(counter)?, self.inference.value(amount).range());
         let mut bounds = tests.iter().filter_map(|Test(left, holds, right)| {
             let forward = (self.position(left) == Some(from)).then_some((*holds, right));
-            forward.or_else(|| (self.position(right) == Some(from)).then_some((mirrored(*holds), left)))
+            forward.or_else(|| (self.position(right) == Some(from)).then_some((holds.mirrored(), left)))
         });
         let change = match prim {
             Prim::Mod => Change::Shrinks,
@@ -303,28 +299,5 @@ pub fn room_to_pass(holds: Prim, upward: bool, stride: i64) -> Option<Range> {
         (Prim::Greater, false) => Some(Range::down_to(int63::MIN + stride - 1)),
         (Prim::GreaterEqual, false) => Some(Range::down_to(int63::MIN + stride)),
         _ => None,
-    }
-}
-
-pub fn negated(comparison: Prim) -> Prim {
-    match comparison {
-        Prim::Equal => Prim::NotEqual,
-        Prim::NotEqual => Prim::Equal,
-        Prim::Less => Prim::GreaterEqual,
-        Prim::LessEqual => Prim::Greater,
-        Prim::Greater => Prim::LessEqual,
-        Prim::GreaterEqual => Prim::Less,
-        other => other,
-    }
-}
-
-/// The comparison that says the same with its operands swapped.
-pub fn mirrored(comparison: Prim) -> Prim {
-    match comparison {
-        Prim::Less => Prim::Greater,
-        Prim::LessEqual => Prim::GreaterEqual,
-        Prim::Greater => Prim::Less,
-        Prim::GreaterEqual => Prim::LessEqual,
-        other => other,
     }
 }

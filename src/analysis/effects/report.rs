@@ -10,7 +10,7 @@ use super::value::{Range, Summary, Value};
 use super::{Effect, Effects, apply};
 use crate::analysis::values::{Aim, Place, Sensitivity, Values};
 use crate::collections::OrderedSet;
-use crate::ir::{Binding, Def, Names, Program, Var, int63};
+use crate::ir::{Def, Names, Program, Var, int63};
 use crate::source::{Source, Span};
 
 /// A bound that need only keep this far from the ends of the integers is reported as a proviso.
@@ -59,12 +59,7 @@ impl Report {
                 functions.push(Entry::new(def.var, Place::of(info.span, source), summary, &effects, names));
             }
         };
-        for item in &program.items {
-            item.binding().into_iter().flat_map(Binding::defs).for_each(&mut list);
-            item.for_each_term(|term| {
-                term.walk(&mut |term| term.bindings.iter().flat_map(Binding::defs).for_each(&mut list))
-            });
-        }
+        program.for_each_item_binding(|binding| binding.defs().iter().for_each(&mut list));
         functions.sort_by_key(|entry| entry.place);
         Report { functions, widened: values.notes(names, source) }
     }

@@ -133,10 +133,8 @@ fn cyclic_constructors(program: &Program) -> Set<Ctor> {
             });
         }
     };
-    program.bindings().for_each(&mut inspect);
-    for item in &program.items {
-        item.for_each_term(|term| term.walk(&mut |term| term.bindings.iter().for_each(&mut inspect)));
-    }
+    program.library.iter().for_each(&mut inspect);
+    program.for_each_item_binding(inspect);
     cyclic
 }
 

@@ -210,7 +210,7 @@ impl Inference<'_> {
         let is_arithmetic = |operand: &Atom| is_flat(&self.names.type_of(operand), self.names);
         let depth = match prim {
             _ if prim.is_comparison() && operands.iter().any(is_arithmetic) => Depth::Whole,
-            _ if prim.on_ints(1, 1).is_some() || prim.on_floats(1.0, 1.0).is_some() => Depth::Whole,
+            _ if prim.is_int_operator() || prim.is_float_operator() => Depth::Whole,
             _ => Depth::Root,
         };
         Formula::all(operands.iter().map(|operand| self.defined(operand, depth)))

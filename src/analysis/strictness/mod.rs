@@ -129,14 +129,8 @@ impl Summary {
 
 /// Whether a value of this type has no parts that could be suspended, so that its root is all of it.
 pub fn is_flat(ty: &Type, names: &Names) -> bool {
-    match ty {
-        Type::Apply(id, _) if *id < TypeId::EXN => true,
-        Type::Apply(id, _) => {
-            let cases = &names[*id].cases;
-            !cases.is_empty() && cases.iter().all(|&case| names[case].fields.is_empty())
-        }
-        _ => false,
-    }
+    // The types before `exn` are the numbers, characters and strings.
+    ty.head().is_some_and(|id| id < TypeId::EXN || names.is_enumeration(id))
 }
 
 impl<T> ByDepth<T> {

@@ -43,7 +43,7 @@ impl Counter {
                 self.repeated.push(var);
             }
         });
-        let repeats = u32::from(matches!(op, Op::Lambda(_) | Op::While(..) | Op::For(_) | Op::Carried(_)));
+        let repeats = u32::from(op.repeats());
         self.nesting += repeats;
         op.for_each_binder(|&var| self.bound_at[var] = self.nesting);
         match op {

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::formula::{Depth, Fact, Formula, Literal};
 use super::{Strictness, Summary};
-use crate::ir::{Binding, Names, Program, Var};
+use crate::ir::{Names, Program, Var};
 use crate::source::{Source, Span};
 
 /// The strictness of each named function, in the order of the source.
@@ -70,11 +70,7 @@ impl Report {
 
 fn named_functions(program: &Program) -> Vec<Var> {
     let mut vars = Vec::new();
-    let mut note = |binding: &Binding| vars.extend(binding.defs().iter().map(|def| def.var));
-    for item in &program.items {
-        item.binding().into_iter().for_each(&mut note);
-        item.for_each_term(|term| term.walk(&mut |inner| inner.bindings.iter().for_each(&mut note)));
-    }
+    program.for_each_item_binding(|binding| vars.extend(binding.defs().iter().map(|def| def.var)));
     vars.retain(|&var| !program.names[var].temporary);
     vars
 }

@@ -131,11 +131,7 @@ impl Inference<'_> {
     }
 
     fn is_immediate(&self, ty: &Type) -> bool {
-        ty.head().is_some_and(|id| {
-            let cases = &self.names[id].cases;
-            matches!(id, TypeId::INT | TypeId::CHAR)
-                || !cases.is_empty() && cases.iter().all(|&case| self.names[case].fields.is_empty())
-        })
+        ty.head().is_some_and(|id| matches!(id, TypeId::INT | TypeId::CHAR) || self.names.is_enumeration(id))
     }
 
     /// Asks that a top-level definition keeps its type, if others see it or it may be weak.

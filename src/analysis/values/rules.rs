@@ -4,7 +4,7 @@ use super::Aim;
 use super::graph::{Kind, NodeId, ProductionId};
 use super::solver::{Point, Shape, Solver, Task};
 use crate::analysis::effects::{is_complete_print, raises_again, split_handler};
-use crate::ir::{Atom, Binding, Carried, Const, Ctor, Native, Op, Prim, Term, Try, Var};
+use crate::ir::{Atom, Binding, Carried, Ctor, Native, Op, Prim, Term, Try, Var};
 
 impl<'a> Solver<'a> {
     /// Takes the term from the binding at `start`, and waits at the first strict one with no value.
@@ -167,7 +167,7 @@ impl<'a> Solver<'a> {
         }
         let result = attempt.returned.as_ref().map_or(point.result, |next| self.variable(next.var, point));
         self.term(&attempt.body, 0, Point { result, raised: exception, ..point });
-        for next in attempt.returned.iter().chain([&attempt.raised]) {
+        for next in attempt.continuations() {
             self.on_each(self.variable(next.var, point), Task::Resume(&next.body, 0, point));
         }
     }
@@ -177,7 +177,7 @@ impl<'a> Solver<'a> {
             self.compute(term, &[], point.giving(self.variable(range.counter, point)));
         }
         term.op.for_each_child(|part| self.term(part, 0, point.giving(NodeId::NOWHERE)));
-        self.pass(&Atom::Const(Const::UNIT), point.result, point);
+        self.pass(&Atom::UNIT, point.result, point);
     }
 
     fn carried(&mut self, op: &'a Op, carried: &'a Carried, point: Point) {

@@ -1,6 +1,7 @@
 //! Compiles `let` and `let rec`.
 
 use super::{Compiler, Destination};
+use crate::collections::Set;
 use crate::eval::code::{Instr, Slot};
 use crate::eval::{Event, Shape, Value};
 use crate::ir::{Binding, Def, Lambda, Op, Term, Var};
@@ -81,11 +82,10 @@ impl<'a> Compiler<'a> {
         {
             return self.plain(def, true, top_level);
         }
+        let members: Set<Var> = defs.iter().map(|def| def.var).collect();
+        let is_member = |var| members.contains(&var);
         let is_tied = |def: &&Def| {
-            def.value.as_lambda().is_some() || self.names.is_lazy(def.var) || {
-                let free = def.value.free_vars();
-                defs.iter().any(|other| free.contains(&other.var))
-            }
+            def.value.as_lambda().is_some() || self.names.is_lazy(def.var) || def.value.mentions_any(&is_member)
         };
         let (tied, apart): (Vec<&Def>, Vec<&Def>) = defs.iter().partition(is_tied);
         apart.into_iter().for_each(|def| self.plain(def, false, top_level));

@@ -61,7 +61,7 @@ impl<'a> Compiler<'a> {
             (Prim::Add, &[left, right]) => self.emit(Instr::Add(target, left, right)),
             (Prim::Sub, &[left, right]) => self.emit(Instr::Subtract(target, left, right)),
             (_, &[left, right]) if prim.is_comparison() => self.emit(Instr::Compare(target, prim, left, right)),
-            (_, &[left, right]) if prim.on_ints(1, 1).is_some() => {
+            (_, &[left, right]) if prim.is_int_operator() => {
                 self.emit(Instr::Arithmetic(target, prim, left, right));
             }
             (Prim::Force, &[suspended]) => {
