@@ -1,7 +1,9 @@
 //! Facts about programs. An analysis never rewrites.
 
 pub mod effects;
+pub mod handlers;
 pub mod occurrences;
+mod printers;
 pub mod recursion;
 pub mod strictness;
 pub mod types;

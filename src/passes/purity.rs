@@ -14,6 +14,7 @@ pub struct Purity {
     learnt: usize,
     /// A question about the current item involved a call.
     is_wanted: bool,
+    /// The current item is learnt.
     knows_item: bool,
 }
 
@@ -29,12 +30,7 @@ impl Purity {
     /// Learns `item` as it now stands, and the finished items before it, if a question needed that.
     pub fn catch_up(&mut self, finished: &[Item], item: &Item, names: &Names) {
         if self.is_wanted {
-            for item in finished[self.learnt..].iter().chain([item]) {
-                match item.binding() {
-                    Some(binding) => self.effects.learn(names, binding),
-                    None => item.for_each_term(|term| self.effects.learn_term(names, term)),
-                }
-            }
+            finished[self.learnt..].iter().chain([item]).for_each(|item| self.effects.learn_item(names, item));
             (self.learnt, self.knows_item) = (finished.len(), true);
         }
     }

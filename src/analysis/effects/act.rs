@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use super::value::{Leaf, Range};
+use super::range::Range;
+use super::value::Leaf;
 use crate::ir::{DataId, Var};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -8,7 +8,8 @@ use std::rc::Rc;
 use super::Effect;
 use super::act::{Act, Cell, Place, Position, Use};
 use super::effect::Traits;
-use super::value::{Leaf, Range, Run, Summary, Value};
+use super::range::Range;
+use super::value::{Leaf, Run, Summary, Value};
 use crate::ir::Var;
 
 /// How deep one call may lead into the functions that it is passed. Self-application needs a limit.

@@ -73,7 +73,8 @@ impl<'a> Straight<'a> {
 }
 
 impl Inference<'_> {
-    /// What is left of "may not end" for a loop that counts. Its parts have been learnt, and `testing` is what its test does.
+    /// The condition under which a loop that counts ends; none for any other loop.
+    /// Its parts have been learnt, and `testing` is what its test does.
     pub fn counting(&mut self, test: &Term, testing: &Effect, body: &Term) -> Option<Effect> {
         let mut straight = Straight::default();
         straight.add(test);

@@ -44,6 +44,7 @@ impl Traits {
     pub const PRESUMES: Traits = Traits(1 << 12);
     /// All that a lazy program cannot do.
     pub const STATE: Traits = Traits(Traits::IO.0 | Traits::READS_ANY.0 | Traits::WRITES_ANY.0 | Traits::ALLOCATES.0);
+    /// What unseen code may do: every trait declared before `DOOMED`.
     const ANYTHING: Traits = Traits(Traits::DOOMED.0 - 1);
 
     pub fn without(self, other: Traits) -> Traits {

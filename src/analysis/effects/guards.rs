@@ -8,7 +8,8 @@
 use super::act::Act;
 use super::apply;
 use super::infer::Inference;
-use super::value::{Leaf, Range, Run, Value};
+use super::range::Range;
+use super::value::{Leaf, Run, Value};
 use crate::ir::{Arm, Atom, Const, Op, Pattern, Prim, Var};
 
 /// `subject comparison constant`

@@ -3,16 +3,14 @@
 use super::act::{Act, Cell, Place, Position, Use};
 use super::effect::Traits;
 use super::facts::{Fact, Notes};
-use super::formats::Printer;
 use super::guards::Guard;
 use super::refinement::Refinement;
-use super::setting::{Setting, split_handler};
+use super::setting::Setting;
 use super::value::{Leaf, Run, Summary, Value};
 use super::{Effect, apply};
+use crate::analysis::printers::Printer;
 use crate::collections::{Map, OrderedSet, Set};
-use crate::ir::{
-    Arm, Atom, Binding, Const, Ctor, DataId, DataKind, Def, Lambda, Names, Op, Pattern, Term, Try, Type, Var,
-};
+use crate::ir::{Atom, Binding, Const, Ctor, DataId, DataKind, Def, Lambda, Names, Op, Term, Type, Var};
 
 pub struct Inference<'a> {
     pub names: &'a Names,
@@ -23,7 +21,8 @@ pub struct Inference<'a> {
     made: OrderedSet<Var>,
     /// The recursive functions whose bodies enclose this point.
     pub unsolved: Set<Var>,
-    guards: Map<Var, Guard>,
+    /// The test that each Boolean variable holds the outcome of.
+    pub guards: Map<Var, Guard>,
     /// Inside a library function that checks its arguments before any unchecked access.
     is_safe_library: bool,
 }
@@ -43,6 +42,7 @@ impl<'a> Inference<'a> {
         self.notes.get(var).map_or(&Effect::ANYTHING, |fact| &fact.effect)
     }
 
+    /// A vague variable whose functions the refinement knows counts as a parameter, so that its calls stay pending.
     pub fn record(&mut self, var: Var, effect: Effect, mut value: Value) {
         let is_vague = matches!(value, Value::Leaf(Leaf::Unknown | Leaf::Part(_)));
         if is_vague && self.refinement.as_ref().is_some_and(|refinement| refinement.knows(var)) {
@@ -64,7 +64,7 @@ impl<'a> Inference<'a> {
         self.record(var, Effect::NONE, self.any_value_of(var));
     }
 
-    fn any_value_of(&self, var: Var) -> Value {
+    pub fn any_value_of(&self, var: Var) -> Value {
         if self.names.is_lazy(var) { Leaf::Suspended.into() } else { self.any_of_type(&self.names[var].ty) }
     }
 
@@ -125,7 +125,7 @@ impl<'a> Inference<'a> {
     }
 
     /// A term whose own variables mean nothing to the code that gets its result.
-    fn enclosed(&mut self, term: &Term) -> Run {
+    pub fn enclosed(&mut self, term: &Term) -> Run {
         let start = self.made.len();
         let mut run = self.term(term);
         if matches!(run.value, Value::Leaf(Leaf::Object(var)) if self.is_made_since(var, start)) {
@@ -150,7 +150,7 @@ impl<'a> Inference<'a> {
         }
     }
 
-    pub fn define(&mut self, def: &Def) -> Effect {
+    fn define(&mut self, def: &Def) -> Effect {
         let ty = &self.names[def.var].ty;
         let mut run = match def.value.as_lambda() {
             Some(lambda) => {
@@ -193,7 +193,6 @@ impl<'a> Inference<'a> {
             body.effect.remove_traits(Traits::DEEP);
             body.effect.add_traits(if self.setting.has_cycles() { Traits::DIVERGES } else { Traits::NONE });
         }
-
         summarize(&lambda.params, body)
     }
 
@@ -220,16 +219,8 @@ impl<'a> Inference<'a> {
                 let value = if run.value.is_plain() { run.value } else { Value::UNKNOWN };
                 Run::new(Traits::ALLOCATES, summarize(&[], Run::new(run.effect, value)))
             }
-            Op::While(test, body) => {
-                let testing = self.enclosed(test).effect;
-                let run = self.repeated(body, &testing);
-                run.after(&self.counting(test, &testing, body).unwrap_or(Traits::DIVERGES.into()))
-            }
-            Op::For(range) => {
-                let bounds = self.evaluate(&range.first).effect.then(&self.evaluate(&range.last).effect);
-                self.record(range.counter, Effect::NONE, Value::PLAIN);
-                self.repeated(&range.body, &bounds)
-            }
+            Op::While(test, body) => self.while_loop(test, body),
+            Op::For(range) => self.for_loop(range),
             Op::NewException(_) => Run::new(Traits::ALLOCATES, Value::UNKNOWN),
             Op::Carried(carried) => {
                 carried.binders.iter().for_each(|&var| self.introduce(var));
@@ -303,76 +294,6 @@ impl<'a> Inference<'a> {
             false => Run::pure(owner.leaf().part().into()),
         };
         content.after(&effect)
-    }
-
-    fn branch(&mut self, subject: &Atom, arms: &[Arm]) -> Run {
-        let Run { mut effect, value: matched } = self.evaluate(subject);
-        let part = if self.is_plain(&matched) { Leaf::Plain } else { matched.leaf().part() };
-        let guard = subject.as_var().and_then(|var| self.guards.get(&var)).copied();
-        let mut value = Value::Never;
-        for arm in arms {
-            for &var in arm.pattern.vars() {
-                let by_type = self.any_value_of(var);
-                self.record(
-                    var,
-                    Effect::NONE,
-                    if by_type == Value::UNKNOWN && !self.setting.is_lazy { part.clone().into() } else { by_type },
-                );
-            }
-            let mut run = self.enclosed(&arm.body);
-            if let Some(guard) = guard {
-                run = self.guarded(guard, arm, run);
-            }
-            if let (Pattern::Ctor(Ctor::Exception(name), _), Value::Leaf(subject)) = (&arm.pattern, &matched) {
-                run.effect = run.effect.replacing(|act| {
-                    matches!(act, Act::Pending(var, Use::Raise) if Leaf::Param(*var) == *subject)
-                        .then(|| Act::Raise(*name, Leaf::Unknown).into())
-                });
-            }
-            effect.add(&run.effect);
-            value = value.or(run.value);
-        }
-        Run::new(effect, value)
-    }
-
-    /// The handler is a function of the exception. If it may raise that again, whatever it has no
-    /// arm for gets out.
-    fn attempt(&mut self, attempt: &Try) -> Run {
-        let body = self.enclosed(&attempt.body);
-        let exception = attempt.raised.var;
-        self.record(exception, Effect::NONE, Leaf::Param(exception).into());
-        let handler = self.enclosed(&attempt.raised.body);
-        let again = Act::Pending(exception, Use::Raise);
-        let lets_out = handler.effect.acts().contains(&again);
-        let (caught, _) = split_handler(attempt);
-        let mut effect = body.effect.at(Position::Inner).replacing(|act| {
-            let is_caught = match act {
-                Act::Raise(name, _) | Act::Pending(_, Use::RaiseWithin(_, name, _)) => {
-                    !lets_out || caught.contains(name)
-                }
-                _ => false,
-            };
-            is_caught.then_some(Effect::NONE)
-        });
-        if !lets_out {
-            effect.remove_traits(Traits::RAISES_ANY);
-        }
-        let handled = Run::new(handler.effect.replacing(|act| (*act == again).then_some(Effect::NONE)), handler.value);
-        let handled = apply::call(&Value::Function(Summary::new(vec![Some(exception)], handled)), &[Value::UNKNOWN]);
-        let returned = match &attempt.returned {
-            Some(next) => {
-                self.introduce(next.var);
-                self.enclosed(&next.body)
-            }
-            None => Run::pure(body.value),
-        };
-        Run::new(effect.then(&handled.effect).then(&returned.effect), returned.value.or(handled.value))
-    }
-
-    fn repeated(&mut self, body: &Term, control: &Effect) -> Run {
-        let mut effect = self.enclosed(body).effect.then(control).at(Position::Inner);
-        effect.add_traits(Traits::LOOPS);
-        Run::new(effect, Value::PLAIN)
     }
 }
 

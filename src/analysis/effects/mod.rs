@@ -14,6 +14,7 @@
 
 mod act;
 mod apply;
+mod control;
 mod counting;
 mod describe;
 mod effect;
@@ -23,6 +24,7 @@ mod guards;
 mod infer;
 mod primitives;
 mod progress;
+mod range;
 mod recursion;
 mod refinement;
 mod report;
@@ -34,13 +36,12 @@ mod termination;
 mod tests;
 mod value;
 
+pub use super::handlers::raises_again;
 pub use effect::Effect;
-pub use formats::is_complete_print;
 pub use report::Report;
-pub use setting::{raises_again, split_handler};
 
 use crate::collections::Map;
-use crate::ir::{Atom, Binding, Names, Op, Program, Term, Var};
+use crate::ir::{Atom, Binding, Item, Names, Op, Program, Term, Var};
 use effect::Traits;
 use facts::{Facts, Notes};
 use infer::Inference;
@@ -76,11 +77,13 @@ impl Effects {
     }
 
     fn learn_items(&mut self, program: &Program) {
-        for item in &program.items {
-            match item.binding() {
-                Some(binding) => self.learn(&program.names, binding),
-                None => item.for_each_term(|term| self.learn_term(&program.names, term)),
-            }
+        program.items.iter().for_each(|item| self.learn_item(&program.names, item));
+    }
+
+    pub fn learn_item(&mut self, names: &Names, item: &Item) {
+        match item.binding() {
+            Some(binding) => self.learn(names, binding),
+            None => item.for_each_term(|term| self.learn_term(names, term)),
         }
     }
 
@@ -138,6 +141,7 @@ impl Effects {
         apply::substitute(&effect, &|leaf| matches!(leaf, Leaf::Param(_)).then_some(Leaf::Suspended.into()))
     }
 
+    /// The effect as a pass must see it: closed, and weighed against the promise.
     fn settle(&self, effect: &Effect) -> Effect {
         let mut effect = self.close(effect);
         if effect.has(Traits::COMPARES) {

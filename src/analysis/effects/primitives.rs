@@ -3,7 +3,8 @@
 use super::act::{Act, Cell, Position};
 use super::effect::Traits;
 use super::infer::Inference;
-use super::value::{Leaf, Range, Run, Value};
+use super::range::Range;
+use super::value::{Leaf, Run, Value};
 use super::{Effect, apply};
 use crate::ir::{Atom, Behaviour, Const, Native, Prim, Type, TypeId, Var};
 

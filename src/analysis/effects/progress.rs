@@ -1,13 +1,14 @@
 //! How the arguments of each recursive call relate to the parameters of the function that makes it.
 
 use super::infer::Inference;
+use super::range::Range;
 use super::recursion::Member;
-use super::value::Range;
 use crate::collections::{Map, Set};
 use crate::ir::{Atom, Binding, Call, Const, Ctor, Op, Pattern, Prim, Term, Type, Var, int63};
 
-/// Only the innermost tests, and the nearest definitions, are consulted.
+/// Only the innermost tests, and the nearest copies and definitions, are consulted.
 const MAX_TESTS: usize = 16;
+const MAX_COPIES: usize = 16;
 const MAX_DEFINITIONS: u32 = 3;
 
 /// A call from one function of a cycle to another.
@@ -29,6 +30,7 @@ pub struct Flow {
 #[derive(Clone)]
 pub enum Change {
     Same,
+    /// A proper part of a value that is not cyclic.
     Part,
     /// Nearer to zero.
     Shrinks,
@@ -84,6 +86,7 @@ struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
+    /// Collects the calls into the cycle. Fails if a lazy program uses its functions in any other way.
     fn term(&mut self, term: &'a Term) -> Option<()> {
         let is_lazy = self.inference.setting.is_lazy;
         term.op.for_each_binder(|&var| _ = self.local.insert(var));
@@ -184,7 +187,7 @@ impl<'a> Walk<'a> {
             Some(Op::Atom(source)) => Some(source),
             _ => None,
         };
-        std::iter::successors(Some(atom), copied).take(MAX_TESTS).last().unwrap_or(atom).clone()
+        std::iter::successors(Some(atom), copied).take(MAX_COPIES).last().unwrap_or(atom).clone()
     }
 
     fn definition(&self, atom: &Atom) -> Option<&'a Op> {
@@ -196,6 +199,7 @@ impl<'a> Walk<'a> {
         self.member.lambda.params.iter().position(|&param| param == var)
     }
 
+    /// Where the argument at `to` comes from, if that is a parameter.
     fn flow(&self, call: &Call, to: usize, tests: &[Test]) -> Option<Flow> {
         let arg = self.original(&call.args[to]);
         if let Some(from) = self.position(&arg) {

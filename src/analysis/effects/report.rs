@@ -6,7 +6,8 @@ use serde::Serialize;
 
 use super::act::{Act, Use};
 use super::effect::Traits;
-use super::value::{Range, Summary, Value};
+use super::range::Range;
+use super::value::{Summary, Value};
 use super::{Effect, Effects, apply};
 use crate::analysis::values::{Aim, Place, Sensitivity, Values};
 use crate::collections::OrderedSet;
@@ -123,7 +124,6 @@ fn proviso(act: &Act, names: &Names) -> Option<String> {
     let ordinary = Range { low: int63::MIN + WRAP_MARGIN, high: int63::MAX - WRAP_MARGIN };
     match usage {
         Use::Force => Some(format!("`{name}` is defined")),
-
         Use::CountWithin(range) if range.includes(ordinary) => {
             let end = if range.low == int63::MIN { "max_int" } else { "min_int" };
             Some(format!("`{name}` is not at {end}"))

@@ -4,10 +4,12 @@
 use super::Effect;
 use super::act::Act;
 use super::effect::Traits;
+use crate::analysis::handlers::{catches_all, caught};
 use crate::collections::Set;
-use crate::ir::{
-    Binding, Ctor, DataId, ItemKind, Names, Op, Pattern, Prim, Program, Semantics, Term, Try, Type, TypeId, Var,
-};
+use crate::ir::{Binding, Ctor, DataId, ItemKind, Names, Op, Prim, Program, Semantics, Term, Type, TypeId, Var};
+
+/// Types share their parts, so a small one in memory can be huge as a tree.
+const LARGEST_PLAIN_TYPE: u32 = 64;
 
 #[derive(Clone, Debug)]
 pub struct Setting {
@@ -69,8 +71,7 @@ impl Setting {
     }
 
     fn is_plain_with(&self, ty: &Type, is_plain_variable: &impl Fn(u32) -> bool) -> bool {
-        // Types share their parts, so a small one in memory can be huge as a tree.
-        let (mut pending, mut budget) = (Vec::new(), 64);
+        let (mut pending, mut budget) = (Vec::new(), LARGEST_PLAIN_TYPE);
         let mut next = Some(ty);
         while let Some(ty) = next {
             budget -= 1;
@@ -103,7 +104,6 @@ impl Setting {
         if self.is_lazy {
             let fails = effect.may_raise() || effect.may_diverge();
             let failure = if self.handlers.is_some() { Traits::DOOMED } else { Traits::UNDEFINED };
-
             let kept = effect.traits.without(Traits::STATE | Traits::RAISES_ANY | Traits::DIVERGES);
             return Effect::from(if fails { kept | failure } else { kept });
         }
@@ -161,10 +161,8 @@ impl Handlers {
     fn inspect(&mut self, term: &Term, in_library: bool) {
         match &term.op {
             Op::Try(attempt) => {
-                let (caught, rest) = split_handler(attempt);
-
-                self.named.extend(caught);
-                self.catch_all |= !rest.is_some_and(|rest| raises_again(attempt, rest));
+                self.named.extend(caught(attempt));
+                self.catch_all |= catches_all(attempt);
             }
             Op::Prim(Prim::ArrayUnsafeGet | Prim::ArrayUnsafeSet | Prim::StringUnsafeGet, _) => {
                 self.named.insert(Var::INVALID_ARGUMENT);
@@ -176,27 +174,7 @@ impl Handlers {
     }
 }
 
+/// Whether it is built from predefined types that can hold no code, which those before `lazy_t` but `exn` are.
 fn is_first_order(ty: &Type) -> bool {
     ty.head().is_some_and(|id| id < TypeId::LAZY && id != TypeId::EXN) && ty.args().iter().all(is_first_order)
-}
-
-/// The exceptions that a handler has an arm for, and the code that all others reach.
-pub fn split_handler(attempt: &Try) -> (Vec<Var>, Option<&Term>) {
-    let body = &attempt.raised.body;
-    let starts_at_once = body.bindings.iter().all(|binding| matches!(binding, Binding::Join(_)));
-    match &body.op {
-        Op::Match(subject, arms) if starts_at_once && subject.as_var() == Some(attempt.raised.var) => {
-            let caught = arms.iter().filter_map(|arm| match arm.pattern {
-                Pattern::Ctor(Ctor::Exception(name), _) => Some(name),
-                _ => None,
-            });
-            (caught.collect(), arms.last().filter(|arm| arm.pattern == Pattern::Any).map(|arm| &arm.body))
-        }
-        _ => (Vec::new(), Some(body)),
-    }
-}
-
-/// Whether this part of a handler only passes the exception on.
-pub fn raises_again(attempt: &Try, part: &Term) -> bool {
-    matches!(part.as_op(), Some(Op::Prim(Prim::Raise, operands)) if operands[0].as_var() == Some(attempt.raised.var))
 }

@@ -3,7 +3,8 @@
 use super::Aim;
 use super::graph::{Kind, NodeId, ProductionId};
 use super::solver::{Point, Shape, Solver, Task};
-use crate::analysis::effects::{is_complete_print, raises_again, split_handler};
+use crate::analysis::handlers::{catches_all, caught};
+use crate::analysis::printers::is_complete_print;
 use crate::ir::{Atom, Binding, Carried, Ctor, Native, Op, Prim, Term, Try, Var};
 
 impl<'a> Solver<'a> {
@@ -155,8 +156,7 @@ impl<'a> Solver<'a> {
         let exception = self.variable(attempt.raised.var, point);
         self.attempted.insert(attempt.raised.var);
         // These can strike anywhere, so they count wherever a handler is ready for them.
-        let (named, rest) = split_handler(attempt);
-        let takes_all = !rest.is_some_and(|rest| raises_again(attempt, rest));
+        let (named, takes_all) = (caught(attempt), catches_all(attempt));
         for name in [Var::STACK_OVERFLOW, Var::OUT_OF_MEMORY, Var::SYS_ERROR] {
             if takes_all || named.contains(&name) {
                 self.raise_predefined(name, exception);
