@@ -9,7 +9,7 @@ pub struct Uses {
     /// As a callee.
     pub calls: u32,
     /// The fewest arguments in one of those calls.
-    pub fewest_args: u32,
+    fewest_args: u32,
     /// As a scrutinee, or as the record of a field.
     pub inspections: u32,
     /// As an argument of a call or a jump.
@@ -38,8 +38,10 @@ impl Uses {
 /// Counts uses during a walk in any order. Clearing it takes constant time.
 #[derive(Debug, Default)]
 pub struct Occurrences {
-    table: VarTable<(u32, Uses)>,
-    generation: u32,
+    /// Only the variables that are used have an entry: rewriting leaves most of them behind.
+    entries: Vec<(Var, Uses)>,
+    /// Where each variable's entry lies. It counts only if that entry names the variable.
+    positions: VarTable<u32>,
     depth: u32,
     carried_depth: u32,
 }
@@ -53,12 +55,16 @@ impl Occurrences {
     }
 
     pub fn clear(&mut self) {
-        self.generation += 1;
+        self.entries.clear();
     }
 
     pub fn of(&self, var: Var) -> Uses {
-        let (generation, uses) = self.table[var];
-        if generation == self.generation { uses } else { Uses::default() }
+        self.position(var).map_or_else(Uses::default, |position| self.entries[position].1)
+    }
+
+    fn position(&self, var: Var) -> Option<usize> {
+        let position = self.positions[var] as usize;
+        self.entries.get(position).is_some_and(|entry| entry.0 == var).then_some(position)
     }
 
     /// Whether a use of `var`, which is bound where the walk now stands, may run many times.
@@ -122,18 +128,21 @@ impl Occurrences {
     }
 
     fn add_use(&mut self, var: Var) {
-        let (generation, uses) = &mut self.table[var];
-        if *generation != self.generation {
-            (*generation, *uses) = (self.generation, Uses::default());
-        }
+        let position = self.position(var).unwrap_or_else(|| {
+            self.positions[var] = self.entries.len() as u32;
+            self.entries.push((var, Uses::default()));
+            self.entries.len() - 1
+        });
+        let uses = &mut self.entries[position].1;
         uses.count += 1;
         uses.depth = uses.depth.max(self.depth);
         uses.in_carried |= self.carried_depth > 0;
     }
 
+    /// Says more about a use that `add_use` has counted.
     fn update(&mut self, atom: &Atom, change: impl FnOnce(&mut Uses)) {
         if let Atom::Var(var) = atom {
-            change(&mut self.table[*var].1);
+            change(&mut self.entries[self.positions[*var] as usize].1);
         }
     }
 }
