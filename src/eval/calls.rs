@@ -168,7 +168,7 @@ impl<'a> Machine<'a> {
         Some(function)
     }
 
-    /// Enters the callee. If it gives none, `general_call` must go on.
+    /// Enters a closure that takes just these arguments. For any other callee, `general_call` must go on.
     #[inline(always)]
     pub(super) fn call(&mut self, target: Slot, site: &CallSite, at: Resume<'a>) -> Step<Option<Resume<'a>>> {
         self.push_frame(Waiting::Caller(at, target.address(at.base) as u32), site.weight)?;

@@ -127,7 +127,7 @@ pub struct Function {
     pub arity: usize,
     /// The number of slots from the base up.
     pub frame_size: usize,
-    /// It finds its own closure as its first captured value, which so needs no cycle.
+    /// Each call pushes the closure itself as the first captured value, so that recursion needs no cycle.
     pub sees_itself: bool,
     pub instrs: Vec<Instr>,
 }

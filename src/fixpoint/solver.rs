@@ -96,10 +96,14 @@ pub struct Solver<'a, S: System> {
 
 struct Slot<V> {
     value: Option<V>,
+    /// The unknowns to evaluate again when it changes.
     readers: Vec<usize>,
     contributes_to: Option<usize>,
+    /// Something has asked for it.
     known: bool,
+    /// It waits to be evaluated.
     unstable: bool,
+    /// It is being evaluated.
     active: bool,
     rises: u32,
     narrowings: u32,
@@ -107,14 +111,13 @@ struct Slot<V> {
 
 impl<V> Default for Slot<V> {
     fn default() -> Self {
-        let (known, unstable, active) = (false, false, false);
         Slot {
             value: None,
             readers: Vec::new(),
             contributes_to: None,
-            known,
-            unstable,
-            active,
+            known: false,
+            unstable: false,
+            active: false,
             rises: 0,
             narrowings: 0,
         }

@@ -77,7 +77,8 @@ impl Strictness {
         Strictness::infer(program, Some((&first, &Values::of(program, sensitivity, Aim::Rewrite))))
     }
 
-    /// Whether these are some functions, each with the number of arguments it has, and all are strict.
+    /// Whether the functions are known, and none of them allows the omission.
+    /// Each comes with the number of arguments that it has already.
     fn none_tolerates(&self, functions: Option<OrderedSet<(Var, usize)>>, omission: Omission) -> bool {
         let is_strict = |(first_param, given): &(Var, usize)| {
             let shift = |count: u8| u8::try_from(usize::from(count) + given).ok();

@@ -88,8 +88,10 @@ impl Inference<'_> {
     }
 
     fn demand(&mut self, demand: Demand) {
-        if self.lack(demand.ty, &demand.wanted, demand.insists) != Lack::Nothing {
-            self.demands.iter_mut().zip([demand]).for_each(|(demands, demand)| demands.pending.push(demand));
+        if self.lack(demand.ty, &demand.wanted, demand.insists) != Lack::Nothing
+            && let Some(demands) = &mut self.demands
+        {
+            demands.pending.push(demand);
         }
     }
 

@@ -4,6 +4,7 @@
 
 mod annotate;
 mod infer;
+mod primitives;
 mod store;
 
 pub use annotate::Annotations;

@@ -7,10 +7,10 @@
 use std::ops::Index;
 use std::rc::Rc;
 
-use super::Sensitivity;
 use super::graph::{Graph, Kind, NodeId, ProductionId};
 use super::layout::{FIRST_PARAM, FunctionId, Layout, RAISED, RESULT};
 use super::solver::{Point, Solver, Task};
+use super::{Aim, Sensitivity};
 use crate::collections::{Map, OrderedSet, Set};
 use crate::ir::{Call, Semantics, Term, Var};
 
@@ -74,8 +74,9 @@ pub struct Frames {
     entered: Set<(u32, ProductionId, FrameId)>,
     /// The calls that wait for a combination of arguments.
     starved: Vec<(u32, ProductionId)>,
-    /// What a call site gives for a closure: a partial application, or a node to apply further.
+    /// The partial application that a site in a frame makes of a closure, by its number of arguments.
     partial: Map<(Address, FrameId, FunctionId, FrameId, usize), ProductionId>,
+    /// The node that a site in a frame passes so many further arguments to.
     continued: Map<(Address, FrameId, usize), NodeId>,
 }
 
@@ -188,7 +189,7 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// Only closures are asked for.
+    /// The function and the frame of a production that is a closure.
     fn closure(&self, closure: ProductionId) -> (FunctionId, FrameId) {
         match self.graph[closure].kind {
             Kind::Closure(function, parent) => (function, parent),
@@ -358,7 +359,7 @@ impl<'a> Solver<'a> {
     }
 
     fn note_call(&mut self, caller: FrameId, callee: Party) {
-        if self.aim == super::Aim::Explain {
+        if self.aim == Aim::Explain {
             self.calls.insert((self.party(caller), callee));
         }
     }

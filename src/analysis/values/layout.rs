@@ -86,12 +86,11 @@ impl<'a> Layout<'a> {
         term.bindings.iter().for_each(|binding| self.binding(binding, function));
         if let Op::Lambda(lambda) = &term.op {
             function = FunctionId(self.functions.len() as u32);
-            let Layout { in_library, .. } = *self;
             self.functions.push(Function {
                 lambda: Some(lambda),
                 name,
                 span: term.span,
-                in_library,
+                in_library: self.in_library,
                 slots: FIRST_PARAM,
             });
         }

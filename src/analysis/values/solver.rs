@@ -55,9 +55,10 @@ pub struct Solver<'a> {
     constants: Map<Const, NodeId>,
     pub predefined: Map<Var, ProductionId>,
     narrowings: Vec<Narrowing>,
-    /// It may have set up a signal handler, which can raise anything at any time.
+    /// Carried code may have set up a signal handler, which can raise anything at any time.
     pub has_unseen_code: bool,
     pub calls: OrderedSet<(Party, Party)>,
+    /// The variables of the handlers whose `try` can run.
     pub attempted: Set<Var>,
 }
 
@@ -83,7 +84,7 @@ struct Narrowing {
 pub enum Task<'a> {
     /// On the first value, goes on with a term from the binding at this index.
     Resume(&'a Term, usize, Point),
-    /// With the first of the nodes that hold what leads to each arm.
+    /// Each arm has a node for the values that lead there. They lie in a row, from this one on.
     Match(&'a Atom, &'a [Arm], NodeId, Point),
     Call(u32),
     /// An argument of this call site has a new production, for this closure.

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::Values;
 use super::graph::{Kind, Production};
-use crate::ir::{Const, Ctor, DataId, DataKind, Lambda, Names, Notation, Op};
+use crate::ir::{Atom, Const, Ctor, DataId, DataKind, Lambda, Names, Notation, Op};
 use crate::source::{Source, Span, readable};
 
 /// Longer source text is cut, so that nested functions are not quoted again and again.
@@ -44,7 +44,7 @@ impl Wording<'_> {
             Op::Lambda(lambda) => self.function(lambda, term.span),
             Op::For(range) => {
                 let direction = if range.upward { "to" } else { "downto" };
-                let bound = |atom: &crate::ir::Atom| atom.as_const().map_or("_".to_owned(), |it| self.constant(it));
+                let bound = |atom: &Atom| atom.as_const().map_or("_".to_owned(), |it| self.constant(it));
                 format!("{} {direction} {}", bound(&range.first), bound(&range.last))
             }
             _ if term.span.is_none() => self.tree(production, &vec!["_".to_owned(); production.fields.len()]),

@@ -103,7 +103,8 @@ impl<'a> Compiler<'a> {
             self.probe(Event::Entered(first), None);
         }
         for &param in params {
-            self.bind_new(param);
+            let slot = self.new_slot();
+            self.bind(param, slot);
         }
         body(self);
         let captured = self.finish_function(outer);
@@ -173,12 +174,6 @@ impl<'a> Compiler<'a> {
     fn bind(&mut self, var: Var, slot: Slot) {
         self.assign(var, slot);
         self.probe(Event::Bound(var), Some(slot));
-    }
-
-    fn bind_new(&mut self, var: Var) -> Slot {
-        let slot = self.new_slot();
-        self.bind(var, slot);
-        slot
     }
 
     fn constant(&mut self, constant: &'a Const) -> Slot {

@@ -1,3 +1,5 @@
+//! What `fopt analyze` says about values, calls and effects.
+
 use serde_json::{Value, json};
 
 use crate::support::Folder;
