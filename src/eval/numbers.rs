@@ -16,7 +16,8 @@ pub fn native(native: Native, args: &[Value]) -> Option<Value> {
         (Native::FloatOfBits, [Boxed(_, bits)]) => Float(f64::from_bits(*bits as u64)),
         (Native::SingleBits, [Float(number)]) => boxed(Width::Int32, i64::from((*number as f32).to_bits())),
         (Native::DoubleBits, [Float(number)]) => Boxed(Width::Int64, number.to_bits() as i64),
-        (Native::Ldexp, [Float(number), Int(exponent)]) => Float(ldexp(*number, *exponent)),
+        // The runtime passes the exponent as a C `int`.
+        (Native::Ldexp, [Float(number), Int(exponent)]) => Float(ldexp(*number, i64::from(*exponent as i32))),
         (Native::Frexp, [Float(number)]) => {
             let (fraction, exponent) = frexp(*number);
             Value::block(Shape::Tuple, [Float(fraction), Int(exponent)])
@@ -150,13 +151,29 @@ fn parse_integer(text: &[u8], like: &Value) -> Option<Value> {
 fn parse_float(text: &[u8]) -> Option<f64> {
     let text = std::str::from_utf8(text).ok()?.replace('_', "").to_ascii_lowercase();
     let (negative, magnitude) = split_sign(text.trim_ascii_start());
-    let Some(hex) = magnitude.strip_prefix("0x") else { return text.trim_ascii_start().parse().ok() };
-    let (digits, exponent) = hex.split_once('p').unwrap_or((hex, "0"));
-    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-    let mantissa = u128::from_str_radix(&format!("{whole}{fraction}"), 16).ok()?;
-    let number =
-        ldexp(mantissa as f64, exponent.parse::<i128>().ok()?.clamp(-9999, 9999) as i64 - 4 * fraction.len() as i64);
+    let number = match magnitude.strip_prefix("0x") {
+        Some(hex) => parse_hexadecimal(hex)?,
+        None => return text.trim_ascii_start().parse().ok(),
+    };
     Some(if negative { -number } else { number })
+}
+
+/// What follows `0x`. Digits past those that fit only tell whether the rest is zero, which rounding needs.
+fn parse_hexadecimal(text: &str) -> Option<f64> {
+    let (digits, exponent) = text.split_once('p').unwrap_or((text, "0"));
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    let mut exponent = exponent.parse::<i128>().ok()?.clamp(-1 << 40, 1 << 40) as i64 - 4 * fraction.len() as i64;
+    let mut mantissa = 0_u64;
+    for digit in whole.chars().chain(fraction.chars()) {
+        let digit = u64::from(digit.to_digit(16)?);
+        if mantissa >> 60 == 0 {
+            mantissa = mantissa << 4 | digit;
+        } else {
+            mantissa |= u64::from(digit != 0);
+            exponent += 4;
+        }
+    }
+    (whole.len() + fraction.len() > 0).then(|| ldexp(mantissa as f64, exponent))
 }
 
 fn frexp(number: f64) -> (f64, i64) {

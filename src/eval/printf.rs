@@ -168,17 +168,25 @@ impl Style<'_> {
             (b'f', _) => format!("{magnitude:.precision$}"),
             (b'e' | b'E', _) => scientific(magnitude, precision),
             (b'g' | b'G', _) => general(magnitude, precision),
-            _ => hexadecimal(magnitude),
+            _ => hexadecimal(magnitude, self.precision),
         };
         let digits = if b"EGH".contains(&letter) { digits.to_ascii_uppercase() } else { digits };
         format!("{}{digits}", self.sign(number.is_sign_negative()))
     }
 }
 
-/// `%h` with all its digits, for a finite number without a sign.
-fn hexadecimal(number: f64) -> String {
+/// `%h`, for a finite number without a sign. Without a precision it has just the digits that it needs.
+fn hexadecimal(number: f64, precision: Option<usize>) -> String {
+    const DIGITS: usize = 13;
     let (exponent, fraction) = ((number.to_bits() >> 52) as i64, number.to_bits() & ((1 << 52) - 1));
     let exponent = if number == 0.0 { 0 } else { exponent.max(1) - 1023 };
-    let digits = format!("{}.{fraction:013x}", u8::from(number.is_normal()));
-    format!("0x{}p{exponent:+}", digits.trim_end_matches('0').trim_end_matches('.'))
+    let mantissa = u64::from(number.is_normal()) << 52 | fraction;
+    let precision = precision.unwrap_or(DIGITS.saturating_sub(fraction.trailing_zeros() as usize / 4));
+    let kept = precision.min(DIGITS);
+    let unit = 1 << (4 * (DIGITS - kept));
+    let (down, rest) = (mantissa / unit, mantissa % unit);
+    let rounds_up = 2 * rest > unit || (2 * rest == unit && down % 2 == 1);
+    let digits = format!("{:01$x}", down + u64::from(rounds_up), kept + 1);
+    let point = if precision > 0 { "." } else { "" };
+    format!("0x{}{point}{}{}p{exponent:+}", &digits[..1], &digits[1..], "0".repeat(precision - kept))
 }

@@ -4,7 +4,7 @@ use super::{Compiler, Destination};
 use crate::collections::Set;
 use crate::eval::code::{Instr, Slot};
 use crate::eval::{Event, Shape, Value};
-use crate::ir::{Binding, Def, Lambda, Op, Term, Var};
+use crate::ir::{Atom, Binding, Const, Def, Lambda, Op, Term, Var};
 
 impl<'a> Compiler<'a> {
     pub(super) fn definitions(&mut self, binding: &'a Binding, top_level: bool) {
@@ -74,8 +74,8 @@ impl<'a> Compiler<'a> {
         target
     }
 
-    /// As in OCaml, the values that mention none of the group come first. Each of the others
-    /// starts as an empty block, which is overwritten once the value is known.
+    /// As in OCaml, constants and the values that mention none of the group come first. Each of the
+    /// others starts as an empty block, which is overwritten once the value is known.
     fn recursive(&mut self, defs: &'a [Def], top_level: bool) {
         if let [def] = defs
             && def.value.as_lambda().is_some()
@@ -84,16 +84,26 @@ impl<'a> Compiler<'a> {
         }
         let members: Set<Var> = defs.iter().map(|def| def.var).collect();
         let is_member = |var| members.contains(&var);
-        let is_tied = |def: &&Def| {
-            def.value.as_lambda().is_some() || self.names.is_lazy(def.var) || def.value.mentions_any(&is_member)
-        };
-        let (tied, apart): (Vec<&Def>, Vec<&Def>) = defs.iter().partition(is_tied);
-        apart.into_iter().for_each(|def| self.plain(def, false, top_level));
+        let (mut tied, mut apart) = (Vec::new(), Vec::new());
+        for def in defs {
+            let is_suspended = def.value.as_lambda().is_some() || self.names.is_lazy(def.var);
+            if let Some(constant) = constant_result(&def.value).filter(|_| !is_suspended) {
+                // It is no block, so it can have no placeholder; but its value is known already.
+                let slot = self.constant(constant);
+                self.assign(def.var, slot);
+                apart.push(def);
+            } else if is_suspended || def.value.mentions_any(&is_member) {
+                tied.push(def);
+            } else {
+                apart.push(def);
+            }
+        }
         for def in &tied {
             let placeholder = self.home(top_level);
             self.emit(Instr::Allocate(placeholder, Shape::Running, Box::default()));
             self.assign(def.var, placeholder);
         }
+        apart.into_iter().for_each(|def| self.plain(def, false, top_level));
         let finished = self.new_slot();
         for def in tied {
             self.value_into(def, finished);
@@ -102,4 +112,19 @@ impl<'a> Compiler<'a> {
             self.bind(def.var, placeholder);
         }
     }
+}
+
+/// The constant that the term ends in, perhaps by way of its own `let`s.
+fn constant_result(term: &Term) -> Option<&Const> {
+    let Op::Atom(result) = &term.op else { return None };
+    let mut result = result;
+    for def in term.bindings.iter().rev().flat_map(Binding::defs) {
+        if *result == Atom::Var(def.var) {
+            match &def.value.op {
+                Op::Atom(source) if def.value.bindings.is_empty() => result = source,
+                _ => return constant_result(&def.value),
+            }
+        }
+    }
+    result.as_const()
 }

@@ -101,6 +101,14 @@ fn programs_end_as_they_do_when_compiled() {
 }
 
 #[test]
+fn a_recursive_value_may_be_a_constant() {
+    let text = "let rec s = let _ = fun () -> s in \"abc\"
+        let rec f = fun () -> n + 1 and n = let _ = f in let k = 3 in k
+        let () = let rec x = (1, y) and y = let _ = x in 2.5 in Printf.printf \"%s %d %g\" s (f ()) (snd x)";
+    assert_eq!(interpret(text, &[]).success(), "abc 4 2.5");
+}
+
+#[test]
 fn reading_past_the_input_raises_end_of_file() {
     let folder = Folder::with("main.ml", "let () = while true do print_int (read_int ()) done");
     let ran = folder.run(crate::support::FOPT, &["run", "main.ml"], "1\n2");

@@ -10,5 +10,5 @@ let () =
   List.iter (fun f -> on1 "test" f floats) [is_nan; is_finite; is_infinite; is_integer; sign_bit];
   on1 "of_int" of_int (max_int :: ints); on1 "to_int" to_int [0.; -2.7; 1e15]; on1 "to_string" to_string floats;
   on1 "of_string" of_string numerals; on1 "of_string_opt" of_string_opt numerals;
-  on1 "frexp" frexp floats; on2 "ldexp" ldexp floats [-1080; -3; 0; 1074]; on1 "modf" modf floats;
+  on1 "frexp" frexp floats; on2 "ldexp" ldexp floats [-1080; -3; 0; 1074; max_int]; on1 "modf" modf floats;
   on1 "classify_float" classify_float floats; on2 "compare" compare floats floats; on2 "equal" equal floats floats
