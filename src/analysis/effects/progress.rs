@@ -88,7 +88,8 @@ struct Walk<'a> {
 impl<'a> Walk<'a> {
     /// Collects the calls into the cycle. Fails if a lazy program uses its functions in any other way.
     fn term(&mut self, term: &'a Term) -> Option<()> {
-        let is_lazy = self.inference.setting.is_lazy;
+        let (is_lazy, arities) = (self.inference.setting.is_lazy, self.arities);
+        let in_cycle = |var| arities.contains_key(&var);
         term.op.for_each_binder(|&var| _ = self.local.insert(var));
         for binding in &term.bindings {
             match binding {
@@ -104,7 +105,9 @@ impl<'a> Walk<'a> {
                 }
                 Binding::Rec(defs) => {
                     self.local.extend(defs.iter().map(|def| def.var));
-                    defs.iter().all(|def| !is_lazy || self.ignores_cycle(&def.value)).then_some(())?;
+                    if is_lazy && binding.mentions_any(&in_cycle) {
+                        return None;
+                    }
                 }
             }
         }
@@ -124,8 +127,8 @@ impl<'a> Walk<'a> {
             }
             op if is_lazy => {
                 let mut is_seen = true;
-                op.for_each_use(|var| is_seen &= !self.arities.contains_key(&var));
-                op.for_each_child(|child| is_seen &= self.ignores_cycle(child));
+                op.for_each_use(|var| is_seen &= !in_cycle(var));
+                op.for_each_child(|child| is_seen &= !child.mentions_any(&in_cycle));
                 is_seen.then_some(())
             }
             _ => Some(()),
@@ -134,10 +137,6 @@ impl<'a> Walk<'a> {
 
     fn arity_of(&self, atom: &Atom) -> Option<usize> {
         self.arities.get(&atom.as_var()?).copied()
-    }
-
-    fn ignores_cycle(&self, term: &Term) -> bool {
-        !term.mentions_any(&|var| self.arities.contains_key(&var))
     }
 
     fn define(&mut self, var: Var, value: &'a Term) {
