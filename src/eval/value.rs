@@ -163,10 +163,10 @@ impl Value {
         }
     }
 
-    /// OCaml's `==`. Numbers have no identity here, and there is only one empty array.
+    /// OCaml's `==`. Numbers have no identity here.
     pub fn is_same(&self, other: &Value) -> bool {
         match (self, other) {
-            (Value::Block(a), Value::Block(b)) => Rc::ptr_eq(a, b) || (a.is_empty_array() && b.is_empty_array()),
+            (Value::Block(a), Value::Block(b)) => Rc::ptr_eq(a, b),
             (Value::String(a), Value::String(b)) => Rc::ptr_eq(a, b),
             (Value::Float(a), Value::Float(b)) => a.to_bits() == b.to_bits(),
             (Value::Boxed(_, a), Value::Boxed(_, b)) => a == b,
@@ -231,10 +231,6 @@ impl DerefMut for Fields {
 }
 
 impl Block {
-    fn is_empty_array(&self) -> bool {
-        self.shape.get() == Shape::Array && self.fields.borrow().is_empty()
-    }
-
     /// Lets go of the children. Of those that nothing else holds, it returns one and adds the
     /// others to `orphans`, so that freeing a list allocates nothing.
     fn release(&mut self, orphans: &mut Vec<Block>) -> Option<Block> {

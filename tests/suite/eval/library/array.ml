@@ -16,7 +16,6 @@ let () =
   on2 "for_all2" (for_all2 below) arrays arrays; on2 "exists2" (exists2 below) arrays arrays;
   on2 "mem" mem ints arrays; on2 "memq" memq ints arrays;
   on1 "find_map" (find_map half) arrays; on1 "find_opt" (find_opt odd) arrays;
-  is "empty" (make 0 1 == of_list []);
   on1 "to_list" to_list arrays; on1 "of_seq" (fun l -> of_seq (noisy l)) lists;
   on1 "to_seq" (fun a -> drain (to_seq a)) arrays; on1 "to_seqi" (fun a -> drain (to_seqi a)) arrays;
   on2 "append" append arrays arrays; on1 "concat" concat [[]; arrays];
