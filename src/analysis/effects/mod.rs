@@ -16,6 +16,7 @@ mod act;
 mod apply;
 mod control;
 mod counting;
+mod cycles;
 mod describe;
 mod effect;
 mod facts;

@@ -3,10 +3,11 @@
 
 use super::Effect;
 use super::act::Act;
+use super::cycles::cyclic_constructors;
 use super::effect::Traits;
 use crate::analysis::handlers::{catches_all, caught};
 use crate::collections::Set;
-use crate::ir::{Binding, Ctor, DataId, ItemKind, Names, Op, Prim, Program, Semantics, Term, Type, TypeId, Var};
+use crate::ir::{Ctor, DataId, ItemKind, Names, Op, Prim, Program, Semantics, Term, Type, TypeId, Var};
 
 /// Types share their parts, so a small one in memory can be huge as a tree.
 const LARGEST_PLAIN_TYPE: u32 = 64;
@@ -14,7 +15,6 @@ const LARGEST_PLAIN_TYPE: u32 = 64;
 #[derive(Clone, Debug)]
 pub struct Setting {
     pub is_lazy: bool,
-    /// The constructors that `let rec` may tie into a cycle.
     cyclic: Set<Ctor>,
     /// For each declared type: whether its values are plain, if those of its parameters are.
     plain_types: Vec<bool>,
@@ -119,23 +119,6 @@ impl Setting {
             _ => None,
         })
     }
-}
-
-fn cyclic_constructors(program: &Program) -> Set<Ctor> {
-    let mut cyclic = Set::default();
-    let mut inspect = |binding: &Binding| {
-        let Binding::Rec(defs) = binding else { return };
-        for def in defs.iter().filter(|def| def.value.as_lambda().is_none()) {
-            def.value.walk(&mut |term| {
-                if let Op::Construct(ctor, _) = term.op {
-                    cyclic.insert(ctor);
-                }
-            });
-        }
-    };
-    program.library.iter().for_each(&mut inspect);
-    program.for_each_item_binding(inspect);
-    cyclic
 }
 
 impl Handlers {

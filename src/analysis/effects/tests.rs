@@ -154,6 +154,18 @@ fn recursion_without_progress_may_not_end() {
 }
 
 #[test]
+fn carried_text_may_hold_a_cycle_unless_it_only_recurses_in_functions() {
+    let diverges = |carried: &str| effect(&format!("{carried}\nlet it = List.length l")).may_diverge();
+    assert!(diverges("let rec l : 'a. 'a option list = None :: l"));
+    assert!(diverges(
+        "class c = object method l = let rec f x = x and l = 1 :: l in l end let l : int list = (new c)#l"
+    ));
+    assert!(diverges("module rec A : sig val l : int list end = struct let rec l = 1 :: l end let l = A.l"));
+    assert!(!diverges("module rec A : sig val f : int -> int end = struct let rec f x = g x and g = fun x -> x end"));
+    assert!(!diverges("type _ t = I : int t let rec f : type a. a t -> a = function I -> 1"));
+}
+
+#[test]
 fn stack_and_unchecked_accesses_forbid_speculation() {
     assert!(effect("let it = List.map succ l").needs_stack());
     assert!(effect("let it = List.filter (fun x -> x > 0) l").can_speculate());
