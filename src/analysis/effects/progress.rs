@@ -1,13 +1,14 @@
 //! How the arguments of each recursive call relate to the parameters of the function that makes it.
 
 use super::infer::Inference;
+use super::range::Range;
 use super::recursion::Member;
-use super::value::Range;
 use crate::collections::{Map, Set};
 use crate::ir::{Atom, Binding, Call, Const, Ctor, Op, Pattern, Prim, Term, Type, Var, int63};
 
-/// Only the innermost tests, and the nearest definitions, are consulted.
+/// Only the innermost tests, and the nearest copies and definitions, are consulted.
 const MAX_TESTS: usize = 16;
+const MAX_COPIES: usize = 16;
 const MAX_DEFINITIONS: u32 = 3;
 
 /// A call from one function of a cycle to another.
@@ -29,6 +30,7 @@ pub struct Flow {
 #[derive(Clone)]
 pub enum Change {
     Same,
+    /// A proper part of a value that is not cyclic.
     Part,
     /// Nearer to zero.
     Shrinks,
@@ -84,8 +86,10 @@ struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
+    /// Collects the calls into the cycle. Fails if a lazy program uses its functions in any other way.
     fn term(&mut self, term: &'a Term) -> Option<()> {
-        let is_lazy = self.inference.setting.is_lazy;
+        let (is_lazy, arities) = (self.inference.setting.is_lazy, self.arities);
+        let in_cycle = |var| arities.contains_key(&var);
         term.op.for_each_binder(|&var| _ = self.local.insert(var));
         for binding in &term.bindings {
             match binding {
@@ -101,7 +105,9 @@ impl<'a> Walk<'a> {
                 }
                 Binding::Rec(defs) => {
                     self.local.extend(defs.iter().map(|def| def.var));
-                    defs.iter().all(|def| !is_lazy || self.ignores_cycle(&def.value)).then_some(())?;
+                    if is_lazy && binding.mentions_any(&in_cycle) {
+                        return None;
+                    }
                 }
             }
         }
@@ -113,9 +119,7 @@ impl<'a> Walk<'a> {
                 self.tests.truncate(known);
                 Some(())
             }),
-            Op::Try(attempt) => {
-                (attempt.returned.iter().chain([&attempt.raised])).try_for_each(|it| self.term(&it.body))
-            }
+            Op::Try(attempt) => attempt.continuations().try_for_each(|next| self.term(&next.body)),
             Op::Call(call) if self.arity_of(&call.callee).is_some_and(|arity| arity == call.args.len()) => {
                 let tests = self.tests[self.tests.len().saturating_sub(MAX_TESTS)..].to_vec();
                 self.calls.push((call.callee.as_var()?, call, tests));
@@ -123,8 +127,8 @@ impl<'a> Walk<'a> {
             }
             op if is_lazy => {
                 let mut is_seen = true;
-                op.for_each_use(|var| is_seen &= !self.arities.contains_key(&var));
-                op.for_each_child(|child| is_seen &= self.ignores_cycle(child));
+                op.for_each_use(|var| is_seen &= !in_cycle(var));
+                op.for_each_child(|child| is_seen &= !child.mentions_any(&in_cycle));
                 is_seen.then_some(())
             }
             _ => Some(()),
@@ -133,12 +137,6 @@ impl<'a> Walk<'a> {
 
     fn arity_of(&self, atom: &Atom) -> Option<usize> {
         self.arities.get(&atom.as_var()?).copied()
-    }
-
-    fn ignores_cycle(&self, term: &Term) -> bool {
-        let mut ignores = true;
-        term.walk(&mut |inner| inner.op.for_each_use(|var| ignores &= !self.arities.contains_key(&var)));
-        ignores
     }
 
     fn define(&mut self, var: Var, value: &'a Term) {
@@ -171,7 +169,7 @@ impl<'a> Walk<'a> {
         };
         match (&constants[..], self.definition(subject)) {
             ([only], Some(Op::Prim(prim, operands))) if prim.is_comparison() && only.as_bool().is_some() => {
-                let holds = if only.as_bool() == Some(matches) { *prim } else { negated(*prim) };
+                let holds = if only.as_bool() == Some(matches) { *prim } else { prim.negated() };
                 self.tests.push(Test(operands[0].clone(), holds, operands[1].clone()));
             }
             _ if !matches => {
@@ -188,7 +186,7 @@ impl<'a> Walk<'a> {
             Some(Op::Atom(source)) => Some(source),
             _ => None,
         };
-        std::iter::successors(Some(atom), copied).take(MAX_TESTS).last().unwrap_or(atom).clone()
+        std::iter::successors(Some(atom), copied).take(MAX_COPIES).last().unwrap_or(atom).clone()
     }
 
     fn definition(&self, atom: &Atom) -> Option<&'a Op> {
@@ -200,6 +198,7 @@ impl<'a> Walk<'a> {
         self.member.lambda.params.iter().position(|&param| param == var)
     }
 
+    /// Where the argument at `to` comes from, if that is a parameter.
     fn flow(&self, call: &Call, to: usize, tests: &[Test]) -> Option<Flow> {
         let arg = self.original(&call.args[to]);
         if let Some(from) = self.position(&arg) {
@@ -215,7 +214,7 @@ impl<'a> Walk<'a> {
         let (from, amount) = (self.position(counter)?, self.inference.value(amount).range());
         let mut bounds = tests.iter().filter_map(|Test(left, holds, right)| {
             let forward = (self.position(left) == Some(from)).then_some((*holds, right));
-            forward.or_else(|| (self.position(right) == Some(from)).then_some((mirrored(*holds), left)))
+            forward.or_else(|| (self.position(right) == Some(from)).then_some((holds.mirrored(), left)))
         });
         let change = match prim {
             Prim::Mod => Change::Shrinks,
@@ -303,28 +302,5 @@ pub fn room_to_pass(holds: Prim, upward: bool, stride: i64) -> Option<Range> {
         (Prim::Greater, false) => Some(Range::down_to(int63::MIN + stride - 1)),
         (Prim::GreaterEqual, false) => Some(Range::down_to(int63::MIN + stride)),
         _ => None,
-    }
-}
-
-pub fn negated(comparison: Prim) -> Prim {
-    match comparison {
-        Prim::Equal => Prim::NotEqual,
-        Prim::NotEqual => Prim::Equal,
-        Prim::Less => Prim::GreaterEqual,
-        Prim::LessEqual => Prim::Greater,
-        Prim::Greater => Prim::LessEqual,
-        Prim::GreaterEqual => Prim::Less,
-        other => other,
-    }
-}
-
-/// The comparison that says the same with its operands swapped.
-pub fn mirrored(comparison: Prim) -> Prim {
-    match comparison {
-        Prim::Less => Prim::Greater,
-        Prim::LessEqual => Prim::GreaterEqual,
-        Prim::Greater => Prim::Less,
-        Prim::GreaterEqual => Prim::LessEqual,
-        other => other,
     }
 }

@@ -6,11 +6,12 @@ use serde::Serialize;
 
 use super::act::{Act, Use};
 use super::effect::Traits;
-use super::value::{Range, Summary, Value};
+use super::range::Range;
+use super::value::{Summary, Value};
 use super::{Effect, Effects, apply};
 use crate::analysis::values::{Aim, Place, Sensitivity, Values};
 use crate::collections::OrderedSet;
-use crate::ir::{Binding, Def, Names, Program, Var, int63};
+use crate::ir::{Def, Names, Program, Var, int63};
 use crate::source::{Source, Span};
 
 /// A bound that need only keep this far from the ends of the integers is reported as a proviso.
@@ -59,12 +60,7 @@ impl Report {
                 functions.push(Entry::new(def.var, Place::of(info.span, source), summary, &effects, names));
             }
         };
-        for item in &program.items {
-            item.binding().into_iter().flat_map(Binding::defs).for_each(&mut list);
-            item.for_each_term(|term| {
-                term.walk(&mut |term| term.bindings.iter().flat_map(Binding::defs).for_each(&mut list))
-            });
-        }
+        program.for_each_item_binding(|binding| binding.defs().iter().for_each(&mut list));
         functions.sort_by_key(|entry| entry.place);
         Report { functions, widened: values.notes(names, source) }
     }
@@ -128,7 +124,6 @@ fn proviso(act: &Act, names: &Names) -> Option<String> {
     let ordinary = Range { low: int63::MIN + WRAP_MARGIN, high: int63::MAX - WRAP_MARGIN };
     match usage {
         Use::Force => Some(format!("`{name}` is defined")),
-
         Use::CountWithin(range) if range.includes(ordinary) => {
             let end = if range.low == int63::MIN { "max_int" } else { "min_int" };
             Some(format!("`{name}` is not at {end}"))

@@ -77,7 +77,8 @@ impl Strictness {
         Strictness::infer(program, Some((&first, &Values::of(program, sensitivity, Aim::Rewrite))))
     }
 
-    /// Whether these are some functions, each with the number of arguments it has, and all are strict.
+    /// Whether the functions are known, and none of them allows the omission.
+    /// Each comes with the number of arguments that it has already.
     fn none_tolerates(&self, functions: Option<OrderedSet<(Var, usize)>>, omission: Omission) -> bool {
         let is_strict = |(first_param, given): &(Var, usize)| {
             let shift = |count: u8| u8::try_from(usize::from(count) + given).ok();
@@ -129,14 +130,8 @@ impl Summary {
 
 /// Whether a value of this type has no parts that could be suspended, so that its root is all of it.
 pub fn is_flat(ty: &Type, names: &Names) -> bool {
-    match ty {
-        Type::Apply(id, _) if *id < TypeId::EXN => true,
-        Type::Apply(id, _) => {
-            let cases = &names[*id].cases;
-            !cases.is_empty() && cases.iter().all(|&case| names[case].fields.is_empty())
-        }
-        _ => false,
-    }
+    // The types before `exn` are the numbers, characters and strings.
+    ty.head().is_some_and(|id| id < TypeId::EXN || names.is_enumeration(id))
 }
 
 impl<T> ByDepth<T> {

@@ -3,8 +3,9 @@
 use super::Aim;
 use super::graph::{Kind, NodeId, ProductionId};
 use super::solver::{Point, Shape, Solver, Task};
-use crate::analysis::effects::{is_complete_print, raises_again, split_handler};
-use crate::ir::{Atom, Binding, Carried, Const, Ctor, Native, Op, Prim, Term, Try, Var};
+use crate::analysis::handlers::{catches_all, caught};
+use crate::analysis::printers::is_complete_print;
+use crate::ir::{Atom, Binding, Carried, Ctor, Native, Op, Prim, Term, Try, Var};
 
 impl<'a> Solver<'a> {
     /// Takes the term from the binding at `start`, and waits at the first strict one with no value.
@@ -155,8 +156,7 @@ impl<'a> Solver<'a> {
         let exception = self.variable(attempt.raised.var, point);
         self.attempted.insert(attempt.raised.var);
         // These can strike anywhere, so they count wherever a handler is ready for them.
-        let (named, rest) = split_handler(attempt);
-        let takes_all = !rest.is_some_and(|rest| raises_again(attempt, rest));
+        let (named, takes_all) = (caught(attempt), catches_all(attempt));
         for name in [Var::STACK_OVERFLOW, Var::OUT_OF_MEMORY, Var::SYS_ERROR] {
             if takes_all || named.contains(&name) {
                 self.raise_predefined(name, exception);
@@ -167,7 +167,7 @@ impl<'a> Solver<'a> {
         }
         let result = attempt.returned.as_ref().map_or(point.result, |next| self.variable(next.var, point));
         self.term(&attempt.body, 0, Point { result, raised: exception, ..point });
-        for next in attempt.returned.iter().chain([&attempt.raised]) {
+        for next in attempt.continuations() {
             self.on_each(self.variable(next.var, point), Task::Resume(&next.body, 0, point));
         }
     }
@@ -177,7 +177,7 @@ impl<'a> Solver<'a> {
             self.compute(term, &[], point.giving(self.variable(range.counter, point)));
         }
         term.op.for_each_child(|part| self.term(part, 0, point.giving(NodeId::NOWHERE)));
-        self.pass(&Atom::Const(Const::UNIT), point.result, point);
+        self.pass(&Atom::UNIT, point.result, point);
     }
 
     fn carried(&mut self, op: &'a Op, carried: &'a Carried, point: Point) {
