@@ -4,8 +4,7 @@ use std::fmt;
 use std::io::Cursor;
 
 use crate::eval::Channels;
-use crate::pipeline::{Ending, Job, Language, Options, Rejection, on_kept_thread};
-use crate::procedures;
+use crate::pipeline::{Ending, Job, Language, Options, Rejection, decode, on_kept_thread};
 use crate::record::Recorder;
 use crate::source::{Diagnostic, Source, Span, render};
 
@@ -93,12 +92,6 @@ fn with_job<T: Send + 'static>(
     let source = decode(name, text).map_err(|error| Error(render(&Source::new(name, ""), &[error], false)))?;
     let job = Job::new(source, options.clone());
     on_kept_thread(move || work(&job).map_err(|errors| Error(render(&job.source, &errors, false))))
-}
-
-/// A file's bytes as source in the language that its name tells.
-pub(crate) fn decode(name: &str, text: &[u8]) -> Result<Source, Diagnostic> {
-    let source = Source::decode(name, text)?;
-    Ok(if Language::named(name) == Language::Procedures { procedures::with_line_feeds(source) } else { source })
 }
 
 impl fmt::Display for Error {

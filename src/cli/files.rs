@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 
 use super::Failure;
-use crate::api;
+use crate::pipeline;
 use crate::source::{SIZE_LIMIT, Source};
 
 const STANDARD_STREAM: &str = "-";
@@ -29,7 +29,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
 
 pub fn load(path: &Path) -> Result<Source, Failure> {
     let name = if path.as_os_str() == STANDARD_STREAM { "stdin".into() } else { path.to_string_lossy() };
-    api::decode(&name, &read(path)?).map_err(|error| Failure::Rejected(Source::new(&name, ""), vec![error]))
+    pipeline::decode(&name, &read(path)?).map_err(|error| Failure::Rejected(Source::new(&name, ""), vec![error]))
 }
 
 /// The `.mli` file beside an `.ml` file, if there is one.

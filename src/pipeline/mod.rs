@@ -44,6 +44,12 @@ impl Language {
     }
 }
 
+/// A file's bytes as source in the language that its name tells.
+pub fn decode(name: &str, text: &[u8]) -> Result<Source, Diagnostic> {
+    let source = Source::decode(name, text)?;
+    Ok(if Language::named(name) == Language::Procedures { procedures::with_line_feeds(source) } else { source })
+}
+
 /// A program on its way through.
 #[derive(Clone)]
 pub enum Stage {

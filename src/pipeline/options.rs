@@ -1,7 +1,5 @@
 //! The choices that the library and the command line both offer.
 
-use clap::ValueEnum;
-
 use super::Passes;
 use crate::ir;
 
@@ -26,24 +24,25 @@ pub struct Options {
 }
 
 /// When arguments and `let`s are evaluated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Semantics {
-    /// Call-by-value, as in OCaml
+    /// Call-by-value, as in OCaml.
     Eager,
-    /// Call-by-need
+    /// Call-by-need.
     Lazy,
 }
 
 /// The form of a result.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Emit {
-    /// Source that fopt reads back; for an eager program, this is OCaml
+    /// Source that fopt reads back; for an eager program, this is OCaml.
     #[default]
     Source,
-    /// OCaml that ocamlopt compiles, even for a lazy program
+    /// OCaml that ocamlopt compiles, even for a lazy program.
     Ocaml,
-    /// The optimized procedures of an .imp file, not translated
+    /// The optimized procedures of an .imp file, not translated.
     Imp,
 }
 

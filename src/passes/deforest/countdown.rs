@@ -9,7 +9,6 @@
 //! Sound because the elements are pure, and so may be computed in either order.
 
 use super::driver::is_inert;
-use super::uses::mentions;
 use crate::analysis::effects::Effects;
 use crate::ir::{Atom, Binding, Const, Ctor, DataId, Def, Mode, Names, Op, Pattern, Prim, Renaming, Term, Type, Var};
 use crate::source::Span;
@@ -39,7 +38,7 @@ pub fn counting_up(twin: &Binding, names: &mut Names, effects: &Effects) -> Opti
     if !is_end(&end.body)
         || *subject != test.var.into()
         || bound == counter.into()
-        || mentions(&round.body, &|it| it == test.var)
+        || round.body.mentions_any(&|it| it == test.var)
     {
         return None;
     }

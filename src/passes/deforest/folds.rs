@@ -3,7 +3,6 @@
 use super::attempt::Fuser;
 use super::loops::{Finisher, flatten};
 use super::stages::Stages;
-use super::uses::{binding_mentions, mentions};
 use crate::collections::Set;
 use crate::ir::{Arm, Atom, Binding, Ctor, Def, Lambda, Names, Op, Pattern, Renaming, Semantics, Term, Var};
 
@@ -56,8 +55,7 @@ impl Fuser<'_> {
             }
         };
         let is_wanted = |var| var == list || var == callee;
-        let is_plain =
-            |binding: &Binding| !matches!(binding, Binding::Join(_)) && !binding_mentions(binding, &is_wanted);
+        let is_plain = |binding: &Binding| !matches!(binding, Binding::Join(_)) && !binding.mentions_any(&is_wanted);
         if !is_single || lambda.params.len() != call.args.len() || !term.bindings.iter().all(is_plain) {
             return None;
         }
@@ -110,9 +108,9 @@ fn as_fold(lambda: Lambda, name: Var, args: &[Atom], list: Var) -> Option<Fold> 
     let mut uses_list = state.iter().any(|(_, first)| *first == list.into());
     for term in [&mut link.body, &mut end.body] {
         term.substitute(fixed);
-        uses_list |= mentions(term, &|var| [list, lambda.params[position], fields[rest]].contains(&var));
+        uses_list |= term.mentions_any(&|var| [list, lambda.params[position], fields[rest]].contains(&var));
     }
-    let mut calls_itself = mentions(&end.body, &|var| var == name);
+    let mut calls_itself = end.body.mentions_any(&|var| var == name);
     link.body.walk(&mut |term| term.op.for_each_atom(|atom| calls_itself |= *atom == name.into()));
     let (before, round) = (Vec::new(), link.body);
     (!uses_list && !calls_itself).then_some(Fold { before, name, state, link: ctor, fields, rest, round, end })

@@ -30,7 +30,6 @@ mod stages;
 #[cfg(test)]
 mod tests;
 mod twins;
-mod uses;
 mod wrappers;
 
 use super::{PassContext, inline};

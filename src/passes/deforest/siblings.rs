@@ -11,7 +11,6 @@
 use super::attempt::Fuser;
 use super::driver::{can_run_early, is_inert};
 use super::folds::Fold;
-use super::uses::binding_mentions;
 use crate::collections::Set;
 use crate::ir::{Arm, Atom, Binding, Ctor, Def, Join, Mode, Op, Pattern, Term, Var};
 use crate::passes::simplify::MAX_PARAMS;
@@ -24,8 +23,7 @@ impl Fuser<'_> {
     pub fn merge_folds(&mut self, term: &mut Term, position: usize, count: usize) -> Option<()> {
         let list = term.bindings[position].defs()[0].var;
         let later = term.bindings.iter().enumerate().skip(position + 1).take(MOST_BINDINGS);
-        let users: Vec<usize> =
-            later.filter(|(_, it)| binding_mentions(it, &|var| var == list)).map(|it| it.0).collect();
+        let users: Vec<usize> = later.filter(|(_, it)| it.mentions_any(&|var| var == list)).map(|it| it.0).collect();
         if users.len() != count || self.names.is_lazy(list) {
             return None;
         }

@@ -153,7 +153,12 @@ impl Naming<'_> {
             }
             self.bind(&mut definition.pattern);
         }
-        group.definitions.iter_mut().for_each(|definition| self.expr(&mut definition.value));
+        for definition in &mut group.definitions {
+            self.expr(&mut definition.value);
+            let aliases = self.early_aliases.extract_if(.., |(_, var)| vars.contains(var));
+            let aliases = aliases.map(|(alias, var)| Statement::define(Pat::var(alias), Expr::var(var))).collect();
+            definition.value = take(&mut definition.value).after(aliases);
+        }
         // OCaml warns of a `rec` that is not needed.
         group.recursive = vars.iter().any(|&var| self.variables[var].uses > 0);
     }
@@ -233,7 +238,10 @@ impl Naming<'_> {
                 self.protect_words(text, &expected);
             }
         }
-        carried.mentions.iter().for_each(|(name, _)| self.scope.push(name.clone(), Entity::CarriedValue, None));
+        for (name, value) in &carried.mentions {
+            let is_bare = matches!(value, Expr::Name(Path { prefix: None, .. }));
+            self.scope.push_mention(name, value.as_var().filter(|_| is_bare));
+        }
         carried.binders.iter().for_each(|&var| self.push(var, Entity::Value(var)));
         carried.pieces.iter_mut().for_each(|piece| self.piece(piece, &expected));
         self.scope.restore(mark);

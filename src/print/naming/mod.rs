@@ -59,6 +59,8 @@ struct Naming<'n> {
     /// The modules that `module_prefix` is looking for.
     sought: Vec<ModuleId>,
     aliases: Aliases,
+    /// The aliases that the recursive definition in hand must start with, and what each stands for.
+    early_aliases: Vec<(Var, Var)>,
     usage: warnings::Usage,
     /// The aliases of what was shadowed within its own module, or is predefined.
     stand_ins: Map<Entity, Name>,
@@ -105,6 +107,7 @@ impl<'n> Naming<'n> {
             declared_types: declared_types(program),
             sought: Vec::new(),
             aliases: Aliases::default(),
+            early_aliases: Vec::new(),
             usage: warnings::Usage::default(),
             stand_ins: Map::default(),
             position: 0,

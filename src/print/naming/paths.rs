@@ -6,7 +6,7 @@
 //! a constructor, field  C; else M.C; else (C : t), by which OCaml tells them apart
 //! ```
 
-use super::scope::Space;
+use super::scope::{Entry, Space};
 use super::{Alias, Naming};
 use crate::ir::{DataId, DataKind, Entity, Label, ModuleId, Name, Type, TypeId, Var};
 use crate::print::operators::parenthesized;
@@ -83,13 +83,17 @@ impl Naming<'_> {
             return Some((prefix, self.names[var].name.clone()));
         }
         let position = state.home?.1;
+        if position == self.position {
+            return Some((None, self.early_alias(var)));
+        }
         self.alias(entity, &name).or_else(|| Some((prefix, self.stand_in(entity, &name, position))))
     }
 
     /// Makes the name mean the variable, if renaming what hides it is enough, and is the better way.
     fn uncover(&mut self, var: Var, entity: Entity, name: &str) -> bool {
         let meanings = self.scope.meanings(Space::of(entity), name);
-        let Some(index) = meanings.iter().rposition(|entry| entry.entity == entity) else { return false };
+        let is_meant = |entry: &Entry| entry.entity == entity || entry.mentioned == Some(var);
+        let Some(index) = meanings.iter().rposition(is_meant) else { return false };
         let hiding = &meanings[index + 1..];
         if !self.scope.is_sure(&meanings[index]) || hiding.is_empty() {
             return self.scope.is_sure(&meanings[index]);
@@ -145,6 +149,14 @@ impl Naming<'_> {
         };
         self.scope.meanings_mut(Space::of(entity), name)?[index].alias = Some(alias.clone());
         Some((None, alias))
+    }
+
+    /// A second name for a recursive value within its own definition, where a declaration would come too late.
+    fn early_alias(&mut self, var: Var) -> Name {
+        let alias = self.names.fresh_like(var);
+        self.names[alias].name = self.supply.local(&self.names[var].name);
+        self.early_aliases.push((alias, var));
+        self.names[alias].name.clone()
     }
 
     /// An alias for what has no entry in scope: it is predefined, or was shadowed within its module.

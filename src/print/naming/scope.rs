@@ -1,7 +1,7 @@
 //! What each name means at one place of the printed program.
 
 use crate::collections::Map;
-use crate::ir::{Entity, Name};
+use crate::ir::{Entity, Name, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Space {
@@ -33,6 +33,8 @@ pub struct Entry {
     pub position: Option<usize>,
     /// Another name for it, declared at that place.
     pub alias: Option<Name>,
+    /// It stands for a word of carried text, which means this variable whatever that comes to be called.
+    pub mentioned: Option<Var>,
 }
 
 /// A state to return to when a scope ends.
@@ -53,10 +55,18 @@ pub struct Scope {
 
 impl Scope {
     pub fn push(&mut self, name: Name, entity: Entity, position: Option<usize>) {
-        let entry = Entry { entity, depth: self.trail.len(), position, alias: None };
+        let entry = Entry { entity, depth: self.trail.len(), position, alias: None, mentioned: None };
         let space = Space::of(entity);
         self.spaces[space as usize].entry(name.clone()).or_default().push(entry);
         self.trail.push((space, name));
+    }
+
+    /// Keeps `name` for a word of carried text.
+    pub fn push_mention(&mut self, name: &Name, var: Option<Var>) {
+        self.push(name.clone(), Entity::CarriedValue, None);
+        if let Some(entry) = self.meanings_mut(Space::Value, name).and_then(|meanings| meanings.last_mut()) {
+            entry.mentioned = var;
+        }
     }
 
     pub fn meanings(&self, space: Space, name: &str) -> &[Entry] {

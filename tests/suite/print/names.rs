@@ -129,3 +129,23 @@ let () = print_int (check 1)";
     folder.write("main.ml", optimize(main, &[]));
     assert_eq!(folder.compile_and_run(&["other.ml", "main.ml"], "").success(), "11");
 }
+
+#[test]
+fn carried_text_and_its_holes_share_their_names() {
+    let result = faithful(
+        "let rec down n = if n = 0 then 0 else let module M = struct let y = down (n - 1) end in M.y + down (n - 1)
+         let () = print_int (down 3)",
+    );
+    assert!(!result.contains("n2") && !result.contains("down_2"), "{result}");
+}
+
+#[test]
+fn a_recursive_export_is_reached_from_under_its_namesake() {
+    faithful(
+        "let rec down n =
+           let again () = down (n - 1) in
+           let down = n * 2 in
+           if n = 0 then 0 else let module M = struct let y = down end in again () + M.y
+         let () = print_int (down 3)",
+    );
+}

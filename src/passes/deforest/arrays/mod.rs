@@ -17,7 +17,6 @@ pub use library::{is_producer, swept_positions};
 
 use super::attempt::Fuser;
 use super::driver::is_inert;
-use super::uses::mentions;
 use super::wrappers::MOST_WRAPPERS;
 use crate::analysis::effects::Effect;
 use crate::ir::{Atom, Binding, Call, Const, Ctor, Def, Mode, Names, Op, Prim, Term, Type, TypeId, Var};
@@ -136,7 +135,7 @@ impl Rewriter<'_, '_> {
     }
 
     fn is_swept_once<'t>(&self, array: Var, later: impl Iterator<Item = &'t Term>) -> bool {
-        let mut users = later.filter(|term| mentions(term, &|var| var == array));
+        let mut users = later.filter(|term| term.mentions_any(&|var| var == array));
         let (Some((sweep, call)), None) = (users.next().and_then(|user| self.sweep(user)), users.next()) else {
             return false;
         };
@@ -279,7 +278,11 @@ impl Rewriter<'_, '_> {
                 self.check_waiting(&self.fuser.effects.of_term(self.fuser.names, &body))?;
             }
         }
-        if mentions(&body, &|var| read.iter().any(|(array, _)| *array == var)) { Err(Refusal::Unfit) } else { Ok(body) }
+        if body.mentions_any(&|var| read.iter().any(|(array, _)| *array == var)) {
+            Err(Refusal::Unfit)
+        } else {
+            Ok(body)
+        }
     }
 
     /// Where a sweep rejects its arguments, the table had been built, with all that this does.

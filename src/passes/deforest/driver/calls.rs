@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use super::super::functions::Function;
-use super::super::stages::{Failure, Obstacle};
-use super::super::twins::Twin;
 use super::steps::is_demanded;
 use super::values::{Cell, Closure, Code, Frame, Machine, Pending, Place, Value};
 use super::{Driver, Outcome, Step};
 use crate::ir::{Atom, Call, Const, Labels, Op, Var};
+use crate::passes::deforest::functions::Function;
+use crate::passes::deforest::stages::{Failure, Obstacle};
+use crate::passes::deforest::twins::Twin;
 
 /// A function of this size is unfolded just to save its call.
 const SMALL: usize = 24;

@@ -3,11 +3,11 @@
 //! A call that is put off leaves a debt: what it would have done by now. Each operation that is
 //! written meanwhile must commute with every debt, and a debt that matters is paid before the end.
 
-use super::super::stages::{Failure, Instance, Obstacle};
 use super::values::{Cell, Closure, Code, Frame, Machine, Pending, Value};
 use super::{Driver, Outcome};
 use crate::analysis::effects::Effect;
 use crate::ir::{Atom, Binding, Mode, Op, Prim, Renaming, Term, Type, TypeId, Var};
+use crate::passes::deforest::stages::{Failure, Instance, Obstacle};
 
 /// Whether it makes no difference when, or whether, code with this effect runs.
 pub fn is_inert(effect: &Effect) -> bool {

@@ -3,12 +3,12 @@
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
-use super::super::stages::{Failure, Instance, Obstacle};
 use super::calls::{twin_of, waiting_var};
 use super::steps::is_demanded;
 use super::values::{Cell, Closure, Env, Frame, Machine, Pending, Place, Value};
 use super::{Block, Driver, Outcome, Step};
 use crate::ir::{Atom, Call, Const, Ctor, Labels, Op, Semantics, Term, TypeId, Var};
+use crate::passes::deforest::stages::{Failure, Instance, Obstacle};
 
 /// The most parts that one state may have.
 const MAX_STATE: usize = 400;

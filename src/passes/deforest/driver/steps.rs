@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use super::super::functions::Function;
-use super::super::stages::{Failure, Instance, Obstacle};
 use super::values::{Cell, Closure, Code, Frame, Machine, Place, Value};
 use super::{Driver, Outcome, Step};
 use crate::ir::{Arm, Atom, Binding, Const, Ctor, Def, Names, Op, Pattern, Prim, Term, Type, Var};
+use crate::passes::deforest::functions::Function;
+use crate::passes::deforest::stages::{Failure, Instance, Obstacle};
 
 impl<'a> Driver<'a, '_> {
     pub(super) fn run(&mut self, machine: &mut Machine<'a>, mut place: Place<'a>) -> Outcome<Step<'a>> {

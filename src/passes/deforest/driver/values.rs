@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
-use super::super::functions::Function;
-use super::super::stages::Instance;
 use crate::analysis::effects::Effect;
 use crate::ir::{Atom, Const, Ctor, DataId, Join, Labels, Lambda, Term, Var};
+use crate::passes::deforest::functions::Function;
+use crate::passes::deforest::stages::Instance;
 
 /// A search through a value looks at no more parts than this.
 const MOST_PARTS: usize = 1000;

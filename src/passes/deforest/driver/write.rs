@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use super::super::stages::{Failure, Obstacle};
 use super::calls::waiting_var;
 use super::values::{Cell, Closure, Code, Env, Machine, Pending, Place, Value};
 use super::{Driver, Outcome, Step};
 use crate::analysis::recursion::holds_group;
 use crate::ir::{Atom, Binding, Call, Def, Lambda, Mode, Op, Renaming, Term, Type, Var};
+use crate::passes::deforest::stages::{Failure, Obstacle};
 
 impl<'a> Driver<'a, '_> {
     /// Writes `op` as the source of the value that the stack waits for.

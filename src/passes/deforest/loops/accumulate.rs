@@ -11,12 +11,12 @@
 //! Sound because both operations are associative. A sum always gains. A list is built twice, so that
 //! is done only where the pipeline needed no stack.
 
-use super::super::driver::can_run_early;
-use super::super::stages::Failure;
-use super::{Finisher, add_argument, binding_mentions, mentions};
+use super::{Finisher, add_argument};
 use crate::analysis::recursion::is_loop;
 use crate::collections::Set;
 use crate::ir::{Atom, Binding, Const, Ctor, DataId, Mode, Op, Prim, Term, Type, Var};
+use crate::passes::deforest::driver::can_run_early;
+use crate::passes::deforest::stages::Failure;
 
 /// The library's functions that finish an accumulated list.
 #[derive(Clone, Copy)]
@@ -66,7 +66,7 @@ fn inner_calls(group: &Binding, is_chosen: impl Fn(Var) -> bool, members: &[Var]
     group.for_each_term(|term| {
         term.walk(&mut |inner| {
             let defs = inner.bindings.iter().flat_map(Binding::defs).filter(|def| is_chosen(def.var));
-            count += defs.filter(|def| mentions(&def.value, &|var| members.contains(&var))).count();
+            count += defs.filter(|def| def.value.mentions_any(&|var| members.contains(&var))).count();
         });
     });
     count
@@ -174,13 +174,13 @@ impl Rewriter<'_, '_> {
 
     fn ending(&self, term: &Term) -> Option<Ending> {
         let is_member = |var| self.members.contains(&var);
-        let position = term.bindings.iter().rposition(|binding| binding_mentions(binding, &is_member))?;
+        let position = term.bindings.iter().rposition(|binding| binding.mentions_any(&is_member))?;
         let Binding::Let(call) = &term.bindings[position] else { return None };
         let (mut partials, mut ending) = (vec![call.var], Ending { position, independent: vec![], increments: vec![] });
         let names = &*self.finisher.names;
         for (index, binding) in term.bindings.iter().enumerate().skip(position + 1) {
             let Binding::Let(def) = binding else { return None };
-            if mentions(&def.value, &|var| partials.contains(&var)) {
+            if def.value.mentions_any(&|var| partials.contains(&var)) {
                 ending.increments.push(self.kind.increment(def.value.as_op()?, *partials.last()?)?);
                 partials.push(def.var);
             } else if can_run_early(&self.finisher.effects.of_term(names, &def.value)) {

@@ -4,9 +4,9 @@ use petgraph::algo::tarjan_scc;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::FxBuildHasher;
 
-use super::super::driver::Block;
 use crate::collections::Map;
 use crate::ir::{Atom, Call, Op, Term, Var};
+use crate::passes::deforest::driver::Block;
 
 /// Blocks that only forward to each other in a circle must stop somewhere.
 const MOST_FORWARDINGS: usize = 64;

@@ -1,7 +1,7 @@
 //! Finds where to define the loops, and takes from them the parameters that never change or that
 //! always equal another.
 
-use super::{Loop, binding_mentions, mentions};
+use super::Loop;
 use crate::collections::{Map, OrderedSet, Set};
 use crate::ir::{Atom, Binding, Const, Op, Term, Var};
 
@@ -18,11 +18,11 @@ impl Home {
         let is_loop = |var| loops.iter().any(|it| it.var == var);
         let mut home = Home { arms: Vec::new(), position: 0, in_scope: Set::default() };
         loop {
-            let first = term.bindings.iter().position(|binding| binding_mentions(binding, &is_loop));
+            let first = term.bindings.iter().position(|binding| binding.mentions_any(&is_loop));
             home.position = first.unwrap_or(term.bindings.len());
             home.in_scope.extend(term.bindings[..home.position].iter().flat_map(Binding::defs).map(|def| def.var));
             let (None, Op::Match(_, arms)) = (first, &term.op) else { return home };
-            let mut users = arms.iter().enumerate().filter(|(_, arm)| mentions(&arm.body, &is_loop));
+            let mut users = arms.iter().enumerate().filter(|(_, arm)| arm.body.mentions_any(&is_loop));
             let (Some((index, arm)), None) = (users.next(), users.next()) else { return home };
             home.arms.push(index);
             home.in_scope.extend(arm.pattern.vars());

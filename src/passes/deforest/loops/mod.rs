@@ -8,7 +8,6 @@ mod nest;
 use super::driver::{Block, Residue};
 use super::functions::Functions;
 use super::stages::Failure;
-use super::uses::{binding_mentions, mentions};
 use crate::analysis::effects::Effects;
 use crate::analysis::recursion::components;
 use crate::ir::{Atom, Binding, Def, Mode, Name, Names, Op, Term, Type, Var};

@@ -1,10 +1,10 @@
 //! Puts each block where it belongs: in the place of its call, in a join point, or in a function.
 
-use super::super::driver::Block;
-use super::super::functions::Functions;
+use super::Loop;
 use super::graph::{Fate, Graph};
-use super::{Loop, binding_mentions, mentions};
 use crate::ir::{Atom, Binding, Join, Mode, Name, Names, Op, Term, Var};
+use crate::passes::deforest::driver::Block;
+use crate::passes::deforest::functions::Functions;
 
 pub fn nest(
     mut entry: Term,
@@ -114,10 +114,10 @@ fn common_arguments(term: &mut Term, join: Var) -> Vec<Option<Atom>> {
 fn sink(term: &mut Term, join: Join, functions: &Functions, names: &mut Names) {
     let var = join.var;
     let is_join = |used| used == var;
-    let first = term.bindings.iter().position(|binding| binding_mentions(binding, &is_join));
+    let first = term.bindings.iter().position(|binding| binding.mentions_any(&is_join));
     let mut users = Vec::new();
     let jumps_here = matches!(term.op, Op::Jump(target, _) if target == var);
-    term.for_each_child(|child| users.push(mentions(child, &is_join)));
+    term.for_each_child(|child| users.push(child.mentions_any(&is_join)));
     if jumps_here || users.iter().filter(|&&is_user| is_user).count() != 1 {
         return define(term, first.unwrap_or(term.bindings.len()), join, functions, names);
     }
