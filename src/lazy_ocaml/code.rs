@@ -8,7 +8,7 @@ use super::layout::Layout;
 use super::runtime::Runtime;
 use crate::analysis::strictness::is_flat;
 use crate::collections::{Map, PersistentMap, Set};
-use crate::ir::{Arm, Atom, Binding, Call, Const, Ctor, Def, Mode, Names, Op, Pattern, Prim, Term, Type, TypeId, Var};
+use crate::ir::{Arm, Atom, Binding, Call, Const, Ctor, Def, Mode, Names, Op, Pattern, Prim, Term, Var};
 use crate::source::Span;
 
 /// How many bindings before a constructor are searched for a call.
@@ -310,14 +310,5 @@ impl Translator<'_> {
         let var = self.names.temporary(name, Mode::Strict, block.span);
         block.bindings.push(Binding::new(var, Term::new(op, block.span)));
         var
-    }
-}
-
-/// What is still certain about a place of type `ty` after the translation.
-pub fn translated_type(ty: &Type, is_thunk: bool, names: &Names) -> Type {
-    match is_flat(ty, names) {
-        true if is_thunk => Type::apply(TypeId::LAZY, vec![ty.clone()]),
-        true => ty.clone(),
-        false => Type::Unknown,
     }
 }

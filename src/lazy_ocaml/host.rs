@@ -32,6 +32,7 @@ impl Host {
         host
     }
 
+    /// Whether the function needs the runtime or mutation, or may not be copied.
     fn must_keep(&self, def: &Def, names: &Names) -> bool {
         let (params, result) = signature(&names[def.var].ty);
         let is_plain =
@@ -73,12 +74,13 @@ impl Host {
         let span = term.span;
         let mut is_callee = matches!(term.op, Op::Call(_));
         term.op.for_each_atom_mut(|atom| {
-            if let Some(function) = self.completion(atom, &[], span, names).filter(|_| !is_callee) {
+            if !std::mem::take(&mut is_callee)
+                && let Some(function) = self.completion(atom, &[], span, names)
+            {
                 let var = names.temporary("f", Mode::Strict, span);
                 term.bindings.push(Binding::new(var, function));
                 *atom = var.into();
             }
-            is_callee = false;
         });
         if let Op::Call(call) = &term.op
             && let Some(function) = self.completion(&call.callee, &call.args, span, names)

@@ -3,7 +3,7 @@
 //! A field holds a `Lazy.t` if any construction anywhere may put a suspended value in it. An
 //! evaluated value is a `Lazy.t` as it stands, so the others pay only a test.
 
-use crate::analysis::strictness::Flow;
+use crate::analysis::strictness::{Flow, is_flat};
 use crate::collections::{Map, OrderedSet, Set};
 use crate::ir::{Ctor, DataId, DataInfo, DataKind, ModuleId, Name, Names, Type, TypeId, TypeInfo};
 
@@ -29,18 +29,19 @@ impl Layout {
         let has_streams = (0..2).any(|index| flow.is_field_suspended(Ctor::Data(DataId::CONS), index));
         let stream = has_streams.then(|| declare_stream(names));
         let mut layout = Layout { flow, delays_arguments, stream, declared, shown_as: Map::default() };
-        let mut taken: [Set<Name>; 2] = [RESERVED.map(Name::from).into_iter().collect(), Set::default()];
+        let mut taken: Set<Name> = RESERVED.map(Name::from).into_iter().collect();
+        let mut taken_fields = Set::default();
         for id in layout.declared.clone().into_iter().chain(stream) {
-            layout.rename(&mut names[id].name, &mut taken[0]);
+            layout.rename(&mut names[id].name, &mut taken);
             names[id].reach = ModuleId::FILE;
             for case in names[id].cases.clone() {
                 let data = &mut names[case];
                 data.reach = ModuleId::FILE;
                 match data.kind {
                     DataKind::Record => {
-                        data.fields.iter_mut().for_each(|field| layout.rename(&mut field.name, &mut taken[1]))
+                        data.fields.iter_mut().for_each(|field| layout.rename(&mut field.name, &mut taken_fields))
                     }
-                    _ => layout.rename(&mut data.name, &mut taken[0]),
+                    _ => layout.rename(&mut data.name, &mut taken),
                 }
             }
         }
@@ -162,14 +163,19 @@ impl Layout {
         let ids = self.declared.iter().flat_map(|&id| names[id].cases.clone()).collect::<Vec<_>>();
         for id in ids {
             for index in 0..names[id].fields.len() {
-                let ty = super::code::translated_type(
-                    &names[id].fields[index].ty,
-                    self.is_thunk(Ctor::Data(id), index),
-                    names,
-                );
-                names[id].fields[index].ty = ty;
+                let is_thunk = self.is_thunk(Ctor::Data(id), index);
+                names[id].fields[index].ty = translated_type(&names[id].fields[index].ty, is_thunk, names);
             }
         }
+    }
+}
+
+/// What is still certain about a place of type `ty` after the translation.
+pub fn translated_type(ty: &Type, is_thunk: bool, names: &Names) -> Type {
+    match is_flat(ty, names) {
+        true if is_thunk => Type::apply(TypeId::LAZY, vec![ty.clone()]),
+        true => ty.clone(),
+        false => Type::Unknown,
     }
 }
 

@@ -17,20 +17,20 @@ mod runtime;
 mod show;
 mod skeleton;
 
-use code::{Translator, translated_type};
+use code::Translator;
 use host::Host;
-use layout::Layout;
+use layout::{Layout, translated_type};
 use runtime::Runtime;
 use skeleton::{redeclare, text_item};
 
 use crate::analysis::strictness::{Flow, direct_functions};
 use crate::collections::{Map, Set};
-use crate::ir::{Binding, Item, ItemKind, Mode, ModuleId, Names, Op, Program, Semantics, Term, Type, Var};
+use crate::ir::{Binding, Item, ItemKind, Mode, ModuleId, Names, Op, Program, Semantics, Term, Var};
 
 pub fn translate(mut program: Program) -> Program {
     let result_type = prepare::result_type(&mut program);
     let mut host = Host::of(&program);
-    let used = simplify_shape(&mut program, &host);
+    let used = flatten_program(&mut program, &host);
     program.names[ModuleId::FILE].hides_helpers |= prepare::may_be_weak(&program);
     let mut direct = direct_functions(&program);
     let flow = Flow::of(&program, None);
@@ -67,8 +67,9 @@ pub fn translate(mut program: Program) -> Program {
     Program { library, items, ..program }
 }
 
-/// Leaves in the library only what OCaml's own will do. Returns the variables that the items use.
-fn simplify_shape(program: &mut Program, host: &Host) -> Set<Var> {
+/// Dissolves the modules, and leaves in the library only what OCaml's own will do.
+/// Returns the variables that the items use.
+fn flatten_program(program: &mut Program, host: &Host) -> Set<Var> {
     prepare::dissolve_modules(program);
     let (kept, copied): (Vec<Binding>, Vec<Binding>) =
         program.library.drain(..).partition(|binding| host.keeps(binding));
@@ -120,10 +121,9 @@ fn translate_items(items: Vec<Item>, translator: &mut Translator) -> (Vec<Item>,
 
 fn print_value(value: Term, Translator { names, runtime, .. }: &mut Translator) -> Binding {
     let span = value.span;
-    let [result, done] = ["result", "_"].map(|name| names.temporary(name, Mode::Strict, span));
-    names[done].ty = Type::UNIT;
+    let result = names.temporary("result", Mode::Strict, span);
     let print = Term::new(runtime.call(runtime::PRINT, vec![result.into()], names), span);
-    Binding::new(done, print.after(vec![Binding::new(result, value)]))
+    Binding::statement(print.after(vec![Binding::new(result, value)]), names)
 }
 
 fn make_eager(names: &mut Names, thunks: &Set<Var>) {

@@ -47,12 +47,8 @@ fn entities(id: TypeId, names: &Names) -> Vec<(Name, Entity)> {
         let data = &names[case];
         match data.kind {
             DataKind::Record => {
-                entities.extend(
-                    data.fields
-                        .iter()
-                        .enumerate()
-                        .map(|(index, field)| (field.name.clone(), Entity::Field(case, index))),
-                );
+                let fields = data.fields.iter().enumerate();
+                entities.extend(fields.map(|(index, field)| (field.name.clone(), Entity::Field(case, index))));
             }
             _ => entities.push((data.name.clone(), Entity::Ctor(case))),
         }
