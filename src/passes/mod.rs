@@ -1,16 +1,20 @@
 //! The passes on functions, and the one table that names and orders them.
+//!
+//! `naming`, `purity` and `walk` hold what the passes share.
 
 mod deforest;
 mod float;
 mod inline;
 mod lift;
 mod loops;
+mod naming;
 mod purity;
 mod simplify;
 mod specialize;
 mod strict;
 mod unbox;
 mod values;
+mod walk;
 
 pub use strict::has_nothing_to_do as strict_has_nothing_to_do;
 
@@ -57,6 +61,7 @@ pub const PASSES: &[Pass] = &[
         rules: float::RULES,
         run: float::run,
     },
+    // Its rules are the simplifier's.
     Pass { name: "inline", summary: "copy functions to their calls, where that pays", rules: &[], run: inline::run },
     Pass {
         name: "specialize",

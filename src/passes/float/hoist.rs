@@ -66,7 +66,9 @@ struct Search {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Move {
+    /// The binding itself goes before the repeated code.
     Ahead,
+    /// A suspension of its value does, and the binding forces that.
     Suspended,
 }
 
@@ -84,6 +86,9 @@ impl Hoister<'_> {
     }
 
     fn out_of_functions(&mut self, binding: &mut Binding, scope: Scope) -> Vec<Binding> {
+        if binding.defs().iter().all(|def| def.value.as_lambda().is_none()) {
+            return Vec::new();
+        }
         let own: Set<Var> = binding.defs().iter().map(|def| def.var).collect();
         let least = if matches!(binding, Binding::Rec(_)) { LEAST_WORK } else { LEAST_WORK_IN_CLOSURE };
         let functions = binding.defs_mut().iter_mut().filter(|def| def.value.as_lambda().is_some());
@@ -130,18 +135,15 @@ impl Hoister<'_> {
     /// How the definition can leave, and how much work that saves.
     fn movability(&mut self, def: &Def, search: &Search) -> Option<(Move, usize)> {
         let info = &self.names[def.var];
-        let is_plain_work = matches!(def.value.op, Op::Prim(..) | Op::Call(_));
+        let is_work = matches!(def.value.op, Op::Prim(..) | Op::Call(_)) && !matches!(info.ty, Type::Arrow(_));
         // A large value would be kept for the whole run.
         let is_numeric = matches!(def.value.op, Op::Prim(prim, _) if prim.result_type().is_scalar());
         let has_fit_type =
             is_numeric || if search.scope == Scope::TopLevel { info.ty.is_scalar() } else { info.ty.is_ground() };
+        // Most definitions fail this test, which costs less than finding their free variables.
         let mut varies = false;
         def.value.op.for_each_use(|var| varies |= search.varying.contains(&var));
-        if varies
-            || !is_plain_work
-            || !has_fit_type
-            || def.value.free_vars().iter().any(|var| search.varying.contains(var))
-        {
+        if varies || !is_work || !has_fit_type || def.value.free_vars().iter().any(|var| search.varying.contains(var)) {
             return None;
         }
         let effect = self.purity.of_term(&def.value, self.names);
@@ -153,10 +155,7 @@ impl Hoister<'_> {
             Some(Op::Prim(prim, _)) => usize::from(prim.result_type() != Type::BOOL),
             _ => CALL_COST,
         };
-        let is_function = matches!(info.ty, Type::Arrow(_));
-        if is_function {
-            None
-        } else if self.names.is_lazy(def.var) {
+        if self.names.is_lazy(def.var) {
             Some((Move::Ahead, work))
         } else if effect.is_bounded() {
             (effect.can_speculate() && search.scope != Scope::TopLevel).then_some((Move::Ahead, work))

@@ -10,6 +10,9 @@ use crate::passes::PassContext;
 use crate::passes::purity::{Purity, rewrite_items};
 use crate::record::Recorder;
 
+/// The most branches that one constructor is copied into.
+const MOST_COPIES: usize = 4;
+
 pub fn sink(program: &mut Program, context: &mut PassContext) {
     rewrite_items(program, context.relaxed, |item, names, purity| {
         let mut sinker = Sinker { names, purity, recorder: &mut context.recorder };
@@ -31,19 +34,34 @@ enum Place {
     Binding(usize),
 }
 
-/// Where the variables of one term are used, after the binding being looked at.
-#[derive(Default)]
-struct Users {
+/// The bindings that move to each place, last first.
+type Moved = Map<Place, Vec<Binding>>;
+
+/// Where the candidates of one term are used, after the binding being looked at.
+struct Users<'a> {
+    candidates: &'a Set<Var>,
     /// By code that surely runs.
     always: Set<Var>,
     places: Map<Var, Vec<Place>>,
 }
 
-impl Users {
-    fn add(&mut self, term: &Term, place: Option<Place>, wanted: &Set<Var>) {
+impl<'a> Users<'a> {
+    /// The operation's own operands are no candidates, so only the terms inside it count.
+    fn of_op(op: &Op, candidates: &'a Set<Var>) -> Users<'a> {
+        let mut users = Users { candidates, always: Set::default(), places: Map::default() };
+        match op {
+            Op::Match(_, arms) => {
+                arms.iter().enumerate().for_each(|(index, arm)| users.add(&arm.body, Some(Place::Arm(index))));
+            }
+            _ => op.for_each_child(|child| users.add(child, None)),
+        }
+        users
+    }
+
+    fn add(&mut self, term: &Term, place: Option<Place>) {
         term.walk(&mut |inner| {
             inner.op.for_each_use(|var| match place {
-                _ if !wanted.contains(&var) => {}
+                _ if !self.candidates.contains(&var) => {}
                 None => _ = self.always.insert(var),
                 Some(place) => {
                     let places = self.places.entry(var).or_default();
@@ -55,11 +73,11 @@ impl Users {
         });
     }
 
-    /// The places that use the binding, unless code that surely runs does.
+    /// The places that use the binding, unless it is no candidate or code that surely runs uses it.
     fn of(&self, binding: &Binding) -> Option<Vec<Place>> {
         let mut places = Vec::new();
         for def in binding.defs() {
-            if self.always.contains(&def.var) {
+            if !self.candidates.contains(&def.var) || self.always.contains(&def.var) {
                 return None;
             }
             for place in self.places.get(&def.var).into_iter().flatten() {
@@ -74,50 +92,48 @@ impl Users {
 
 impl Sinker<'_> {
     fn term(&mut self, term: &mut Term) {
-        let wanted = self.candidates(term);
-        if wanted.is_empty() {
-            return;
+        let candidates = self.candidates(term);
+        if !candidates.is_empty() {
+            let (kept, moved) = self.sort_out(term, &candidates);
+            self.deliver(term, kept, moved);
         }
-        let mut users = Users::default();
-        term.op.for_each_use(|var| _ = users.always.insert(var));
-        let mut leaves = 1;
-        if let Op::Match(_, branches) = &term.op {
-            leaves = branches.iter().map(|arm| if matches!(arm.body.op, Op::Match(..)) { 2 } else { 1 }).sum();
-            branches.iter().enumerate().for_each(|(index, arm)| users.add(&arm.body, Some(Place::Arm(index)), &wanted));
-        } else {
-            term.op.for_each_child(|child| users.add(child, None, &wanted));
-        }
+    }
+
+    /// Takes the bindings out of `term`: those that stay, at their old positions, and those that move.
+    fn sort_out(&mut self, term: &mut Term, candidates: &Set<Var>) -> (Vec<Option<Binding>>, Moved) {
+        let mut users = Users::of_op(&term.op, candidates);
+        let leaves = count_leaves(&term.op);
         let mut kept: Vec<Option<Binding>> = std::mem::take(&mut term.bindings).into_iter().map(Some).collect();
-        let mut moved: Map<Place, Vec<Binding>> = Map::default();
-        for index in (0..kept.len()).rev() {
-            let Some(binding) = kept[index].take() else { continue };
-            let is_movable = !binding.defs().is_empty() && binding.defs().iter().all(|def| wanted.contains(&def.var));
-            match users
-                .of(&binding)
-                .filter(|places| is_movable && pays(&binding, places, leaves) && self.may_move(&binding))
-            {
+        let mut moved = Moved::default();
+        for (index, slot) in kept.iter_mut().enumerate().rev() {
+            let Some(binding) = slot else { continue };
+            match users.of(binding).filter(|places| pays(binding, places, leaves) && self.may_move(binding)) {
                 Some(places) => {
                     self.recorder.count(SINK);
                     for place in places {
-                        binding.for_each_term(|value| users.add(value, Some(place), &wanted));
+                        binding.for_each_term(|value| users.add(value, Some(place)));
                         moved.entry(place).or_default().push(binding.clone());
                     }
+                    *slot = None;
                 }
                 None => {
-                    let place = self.may_not_run(&binding).then_some(Place::Binding(index));
-                    binding.for_each_term(|value| users.add(value, place, &wanted));
-                    kept[index] = Some(binding);
+                    let place = self.may_not_run(binding).then_some(Place::Binding(index));
+                    binding.for_each_term(|value| users.add(value, place));
                 }
             }
         }
+        (kept, moved)
+    }
+
+    fn deliver(&mut self, term: &mut Term, mut kept: Vec<Option<Binding>>, mut moved: Moved) {
         let mut seen = Set::default();
         for (index, binding) in kept.iter_mut().enumerate() {
             if let (Some(binding), Some(arrivals)) = (binding, moved.get_mut(&Place::Binding(index))) {
                 binding.for_each_term_mut(|value| self.arrive(std::mem::take(arrivals), value, &mut seen));
             }
         }
-        if let Op::Match(_, branches) = &mut term.op {
-            for (index, arm) in branches.iter_mut().enumerate() {
+        if let Op::Match(_, arms) = &mut term.op {
+            for (index, arm) in arms.iter_mut().enumerate() {
                 self.arrive(moved.remove(&Place::Arm(index)).unwrap_or_default(), &mut arm.body, &mut seen);
             }
         }
@@ -132,15 +148,17 @@ impl Sinker<'_> {
             return Set::default();
         }
         let is_movable = |def: &&Def| !matches!(def.value.op, Op::NewException(_));
-        let mut wanted: Set<Var> =
+        let mut candidates: Set<Var> =
             term.bindings.iter().flat_map(Binding::defs).filter(is_movable).map(|def| def.var).collect();
-        term.op.for_each_use(|var| _ = wanted.remove(&var));
+        term.op.for_each_use(|var| _ = candidates.remove(&var));
         for binding in term.bindings.iter().rev().filter(|binding| !self.may_not_run(binding)) {
-            for def in binding.defs().iter().filter(|def| !wanted.contains(&def.var)).collect::<Vec<_>>() {
-                def.value.op.for_each_use(|var| _ = wanted.remove(&var));
+            for def in binding.defs() {
+                if !candidates.contains(&def.var) {
+                    def.value.op.for_each_use(|var| _ = candidates.remove(&var));
+                }
             }
         }
-        wanted
+        candidates
     }
 
     fn may_move(&mut self, binding: &Binding) -> bool {
@@ -178,7 +196,12 @@ impl Sinker<'_> {
     }
 }
 
-/// `leaves` counts the arms, and twice an arm that branches again, where the binding may sink further.
+/// Counts the arms, and twice an arm that branches again, where a binding may sink further.
+fn count_leaves(op: &Op) -> usize {
+    let Op::Match(_, arms) = op else { return 1 };
+    arms.iter().map(|arm| if matches!(arm.body.op, Op::Match(..)) { 2 } else { 1 }).sum()
+}
+
 fn pays(binding: &Binding, places: &[Place], leaves: usize) -> bool {
     let is_constructor = matches!(binding, Binding::Let(def) if matches!(def.value.as_op(), Some(Op::Construct(..))));
     let using_arms = places.iter().filter(|place| matches!(place, Place::Arm(_))).count();
@@ -188,6 +211,3 @@ fn pays(binding: &Binding, places: &[Place], leaves: usize) -> bool {
             && using_arms < leaves
             && places.len() - using_arms <= 1
 }
-
-/// The most branches that one constructor is copied into.
-const MOST_COPIES: usize = 4;

@@ -1,6 +1,7 @@
 //! What decides whether lifting pays: where each variable is bound, and from where it is used.
 
 use crate::ir::{Binding, Def, Names, Op, Program, Term, Var, VarTable};
+use crate::passes::walk::callee_of;
 
 /// How many constructs of each kind lie around a point.
 #[derive(Clone, Copy, Default)]
@@ -65,7 +66,7 @@ impl Walk<'_> {
     /// `tail_of` holds the recursive functions of which this point is in tail position.
     fn term(&mut self, term: &Term, tail_of: &[&[Def]], is_named: bool) {
         term.bindings.iter().for_each(|binding| self.binding(binding, tail_of));
-        let callee = if let Op::Call(call) = &term.op { call.callee.as_var() } else { None };
+        let callee = callee_of(&term.op);
         term.op.for_each_use(|var| {
             let is_tail_call = || Some(var) == callee && tail_of.iter().copied().flatten().any(|def| def.var == var);
             let (here, capture) = (self.depth, &mut self.table[var]);

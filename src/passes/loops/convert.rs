@@ -6,7 +6,7 @@
 use crate::analysis::recursion::for_each_call_of;
 use crate::collections::{Map, OrderedMap, OrderedSet};
 use crate::ir::{
-    Arm, Atom, Binding, Const, Ctor, DataId, Def, Lambda, Mode, Names, Op, Pattern, Prim, Term, Type, TypeId, Var,
+    Arm, Atom, Binding, Const, Ctor, DataId, Def, Lambda, Mode, Name, Names, Op, Pattern, Prim, Term, Type, TypeId, Var,
 };
 use crate::source::Span;
 
@@ -57,6 +57,7 @@ struct Loop<'a> {
     /// The `ref` for each varying parameter, and for each local that a way out needs.
     cells: OrderedMap<Var, Var>,
     setup: Vec<Binding>,
+    /// The ways out, which run after the loop.
     exits: Vec<Term>,
     /// There is one way out, so a Boolean tells whether it was taken.
     is_flag: bool,
@@ -66,17 +67,18 @@ struct Loop<'a> {
 
 impl Loop<'_> {
     fn add_cell(&mut self, var: Var, initial: Atom) {
-        let cell = self.new_ref(self.names[var].name.to_string(), initial);
+        let cell = self.new_ref(self.names[var].name.clone(), initial);
         self.cells.insert(var, cell);
     }
 
-    fn new_ref(&mut self, name: String, initial: Atom) -> Var {
+    fn new_ref(&mut self, name: impl Into<Name>, initial: Atom) -> Var {
         let cell = self.names.fresh(name, self.span);
         self.setup
             .push(Binding::new(cell, Term::new(Op::Construct(Ctor::Data(DataId::REF), vec![initial]), self.span)));
         cell
     }
 
+    /// Whether some path through the term may start another turn.
     fn goes_on(&self, term: &Term) -> bool {
         let mut goes_on = false;
         term.for_each_exit(&mut |exit| goes_on |= matches!(exit.op, Op::Jump(..)) || self.is_next_turn(&exit.op));
@@ -119,7 +121,7 @@ impl Loop<'_> {
     fn flagged(&mut self, mut turn: Term) -> Option<(Op, Term)> {
         self.is_flag = self.count_ways_out(&turn) == 1;
         let name = if self.is_flag { "running" } else { "way_out" };
-        let state = self.new_ref(name.to_owned(), self.signal(0).into());
+        let state = self.new_ref(name, self.signal(0).into());
         self.end_turns(&mut turn, Some(state))?;
         let current = self.names.temporary(name, Mode::Strict, self.span);
         let test = if self.is_flag {
@@ -178,6 +180,7 @@ impl Loop<'_> {
         }
     }
 
+    /// Puts in place of `exit` the assignments that save what it needs and end the loop.
     fn take_exit(&mut self, exit: &mut Term, state: Var) -> Option<()> {
         let mut assignments = Vec::new();
         for var in exit.free_vars() {

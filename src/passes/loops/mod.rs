@@ -121,9 +121,11 @@ impl Finder<'_> {
             count
         };
         let (inner, outer) = defs.iter().enumerate().find_map(|(index, def)| {
-            let is_entered_once = self.occurrences.of(def.var).count == calls(def.var, def) + 1;
+            if self.names[def.var].exported || self.occurrences.of(def.var).count != calls(def.var, def) + 1 {
+                return None;
+            }
             let caller = defs.iter().find(|other| other.var != def.var && calls(def.var, other) == 1)?;
-            (is_entered_once && !self.names[def.var].exported).then_some((index, caller.var))
+            Some((index, caller.var))
         })?;
         let inner = defs.remove(inner);
         let caller = defs.iter_mut().find(|def| def.var == outer)?.value.as_lambda_mut()?;
@@ -131,6 +133,7 @@ impl Finder<'_> {
         Some(())
     }
 
+    /// Whether the function captures a `ref` or an outer loop, or passes itself a new float.
     fn pays(&self, def: &Def) -> bool {
         let Some(lambda) = def.value.as_lambda() else { return false };
         let mut captures = false;

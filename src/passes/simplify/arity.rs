@@ -8,11 +8,11 @@
 //! This is what turns a monad's state into an argument. It delays and may repeat whatever came
 //! before the inner function, so that must be a few operations that cannot fail.
 
-use super::RAISE_ARITY;
 use super::knowledge::{Function, Known};
 use super::sweep::Sweep;
-use super::wrappers::MAX_PARAMS;
-use crate::ir::{Atom, Binding, Def, Inlining, Labels, Lambda, Op, Term, Var};
+use super::{MAX_PARAMS, RAISE_ARITY};
+use crate::ir::{Binding, Def, Inlining, Labels, Lambda, Op, Term, Var};
+use crate::passes::naming::{atoms, params_named_after};
 
 /// The most operations that may be repeated on each call.
 const CHEAP_WORK: usize = 12;
@@ -95,10 +95,8 @@ impl Sweep<'_> {
         if let Some(inner) = body.as_lambda_mut() {
             return Lambda { params: std::mem::take(&mut inner.params), labels, body: inner.body.take() };
         }
-        let param = |&model: &Var| self.names.fresh(self.names[model].name.clone(), body.span);
-        let params: Vec<Var> = models.iter().map(param).collect();
-        let args: Vec<Atom> = params.iter().map(|&param| param.into()).collect();
-        body.apply_exits(&args, &labels, self.names);
+        let params = params_named_after(&models, body.span, self.names);
+        body.apply_exits(&atoms(&params), &labels, self.names);
         Lambda { params, labels, body }
     }
 
@@ -128,6 +126,7 @@ impl Sweep<'_> {
         self.spend(term, group, &mut allowance).is_some()
     }
 
+    /// Takes the work on the costliest path from `allowance`; none if that is too much, or could be observed.
     fn spend(&mut self, term: &Term, group: &[(Var, usize)], allowance: &mut usize) -> Option<()> {
         for binding in &term.bindings {
             match binding {

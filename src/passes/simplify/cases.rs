@@ -17,6 +17,7 @@ use super::sweep::{Ahead, Sweep, bind};
 use super::{ALGEBRA, CASE_OF_CASE, INLINE_JOIN, KNOWN_CONSTRUCTOR, NEEDLESS_MATCH};
 use crate::collections::Set;
 use crate::ir::{Arm, Atom, Binding, Const, DataId, Join, Mode, Op, Pattern, Prim, Renaming, Term, Try, Var};
+use crate::passes::naming::atoms;
 use crate::source::Span;
 
 /// A dispatch is copied to each jump before all but one arm are dropped, so it must be small.
@@ -25,6 +26,7 @@ const WIDEST_DISPATCH: usize = 64;
 const MOST_ASSIGNMENTS: usize = 4;
 
 impl Sweep<'_> {
+    /// Decides a match, or makes it simpler, before its arms are swept.
     pub fn select(&mut self, scrutinee: &Atom, arms: &mut Vec<Arm>, span: Span, facts: &Facts) -> Option<Term> {
         if let Some(shape) = self.shape(scrutinee, facts) {
             let index = arms.iter().position(|arm| fits(&arm.pattern, &shape))?;
@@ -52,6 +54,7 @@ impl Sweep<'_> {
         None
     }
 
+    /// An immutable field of a known record.
     pub fn field(&mut self, id: DataId, index: usize, record: &Atom, facts: &Facts) -> Option<Atom> {
         let Shape::Built(_, fields) = self.shape(record, facts)? else { return None };
         let field = fields.get(index).filter(|_| !self.names[id].fields[index].mutable)?;
@@ -90,10 +93,11 @@ impl Sweep<'_> {
         }
     }
 
+    /// Notes that `scrutinee` fits `pattern`.
     pub fn assume(&self, scrutinee: &Atom, pattern: &Pattern, facts: &mut Facts) {
         let Some(var) = scrutinee.as_var().filter(|&var| !self.census.linear.contains(&var)) else { return };
         let known = match pattern {
-            Pattern::Ctor(ctor, fields) => Known::Built(*ctor, fields.iter().map(|&field| field.into()).collect()),
+            Pattern::Ctor(ctor, fields) => Known::Built(*ctor, atoms(fields)),
             // The pattern `0.` also fits `-0.`.
             Pattern::OneOf(constants) if constants.len() == 1 && !matches!(constants[0], Const::Float(_)) => {
                 Known::Alias(constants[0].clone().into())
@@ -201,7 +205,7 @@ impl Sweep<'_> {
                 Op::Atom(atom) if matches!(self.known(atom).as_deref(), Some(Known::Built(..))) => exits.built += 1,
                 Op::Atom(Atom::Const(constant)) => {
                     exits.constant += 1;
-                    exits.boolean |= constant.as_bool().is_some();
+                    exits.has_boolean |= constant.as_bool().is_some();
                 }
                 _ => exits.other += 1,
             }
@@ -280,12 +284,13 @@ impl Sweep<'_> {
             let mut body = arm.body.take();
             body.substitute(|var| args.iter().position(|&arg| arg == var).map(|index| params[index].into()));
             let var = self.names.temporary("next", Mode::Strict, body.span);
-            arm.body = Term::new(Op::Jump(var, args.into_iter().map(Atom::from).collect()), body.span);
+            arm.body = Term::new(Op::Jump(var, atoms(&args)), body.span);
             shared.push(Binding::Join(Join { var, params, body }));
         }
         shared
     }
 
+    /// The join point's body in place of a jump, if this is its only jump or it is small.
     pub fn jump(&mut self, target: Var, args: &[Atom], span: Span, facts: &Facts) -> Option<Term> {
         if let Some(join) = self.moving_joins.remove(&target) {
             self.recorder.count(INLINE_JOIN);
@@ -309,13 +314,13 @@ struct Exits {
     built: usize,
     constant: usize,
     other: usize,
-    boolean: bool,
+    has_boolean: bool,
 }
 
 impl Exits {
     fn decide_a_match(&self) -> bool {
         // `a && b` reads better as it is, and compiles to the same jumps.
-        self.built > 0 || self.constant > 0 && (self.other == 0 || !self.boolean)
+        self.built > 0 || self.constant > 0 && (self.other == 0 || !self.has_boolean)
     }
 }
 
@@ -357,6 +362,7 @@ fn dispatched_param(params: &[Var], body: &Term) -> Option<usize> {
     matched_param(params, body).filter(|_| only_jumps)
 }
 
+/// The position of the parameter that a join point matches on first of all.
 fn matched_param(params: &[Var], body: &Term) -> Option<usize> {
     match body.as_op()? {
         Op::Match(Atom::Var(scrutinee), arms) if arms.len() <= WIDEST_DISPATCH => {

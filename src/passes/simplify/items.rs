@@ -6,13 +6,13 @@ use super::knowledge::{Facts, Function, Known};
 use super::prune::{Census, Pruner, split_rec};
 use super::sweep::Sweep;
 use super::unfolding::{Argument, Policy};
-use super::wrappers::privatize;
 use super::{DEAD_BINDING, FLATTEN};
 use crate::analysis::effects::Effects;
 use crate::analysis::occurrences::Occurrences;
 use crate::collections::{Map, Set};
 use crate::ir::{Binding, Def, Inlining, Item, ItemKind, ModuleId, Op, Program, Term, Var, VarTable};
 use crate::passes::PassContext;
+use crate::passes::naming::privatize;
 use crate::passes::purity::Purity;
 
 /// Ends the rewriting of one item, however much is left to do.
@@ -178,6 +178,7 @@ impl Sweep<'_> {
             && value.bindings.iter().all(|binding| self.only_allocates(binding))
     }
 
+    /// Names the nameless functions among `parts` after the value that they came out of.
     fn name_after(&mut self, parts: &[Binding], whole: Var) {
         let name = format!("{}_fn", self.names.identifier(whole));
         for def in parts.iter().flat_map(Binding::defs) {

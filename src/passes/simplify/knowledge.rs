@@ -9,7 +9,8 @@ use super::identity::Mapper;
 use super::sweep::Sweep;
 use super::unfolding::{Argument, Unfolding, shrinking_param};
 use crate::collections::PersistentMap;
-use crate::ir::{Atom, Call, Const, Ctor, Inlining, Labels, Lambda, Op, Prim, Reach, Term, Var};
+use crate::ir::{Atom, Call, Const, Ctor, Inlining, Labels, Lambda, Op, Prim, Term, Var};
+use crate::passes::naming::can_name;
 
 #[derive(Debug)]
 pub enum Known {
@@ -47,6 +48,7 @@ impl Function {
 /// What holds because of the path taken so far.
 #[derive(Clone, Default)]
 pub struct Facts {
+    /// What a match, or forcing it, has shown of a variable.
     pub revealed: PersistentMap<Var, Rc<Known>>,
     /// The variable that holds the result of each checked operation already done.
     pub available: PersistentMap<(Prim, Vec<Atom>), Var>,
@@ -74,12 +76,7 @@ impl Sweep<'_> {
 
     /// Whether the item being swept can mention the atom.
     pub fn can_name(&self, atom: &Atom) -> bool {
-        let reach = match atom {
-            Atom::Var(var) => self.names[*var].reach,
-            Atom::Const(Const::Ctor(id)) => Some(self.names[*id].reach),
-            Atom::Const(_) => None,
-        };
-        reach.is_none_or(|module| Reach::Within(module).includes(self.module, self.names))
+        can_name(atom, self.module, self.names)
     }
 
     /// The best name for the variable's value, if that is another atom.
@@ -108,6 +105,15 @@ impl Sweep<'_> {
             _ => None,
         };
         self.known[var].as_ref().and_then(shape).or_else(|| facts.revealed.get(&var).and_then(shape))
+    }
+
+    /// Whether `given` arguments are too few for a known function.
+    pub fn lacks_args(&self, callee: &Atom, given: usize) -> bool {
+        match callee.as_var().and_then(|var| self.known[var].as_deref()) {
+            Some(Known::Function(function)) => given < function.params.len(),
+            Some(Known::Partial(call)) => self.lacks_args(&call.callee, call.args.len() + given),
+            _ => false,
+        }
     }
 
     /// The parameters of a known function that `given` arguments leave open, and their labels.

@@ -22,7 +22,6 @@ mod unfolding;
 mod wrappers;
 
 pub use unfolding::{Argument, CallSite, Policy};
-pub use wrappers::{MAX_PARAMS, privatize};
 
 use super::PassContext;
 use crate::ir::Program;
@@ -50,6 +49,9 @@ crate::record::rules! {
     UNWRAP_RESULT = "unwrap-result",
 }
 
+/// On amd64, OCaml 4.13 makes no tail call with more than ten arguments, the closure included.
+pub const MAX_PARAMS: usize = 9;
+
 /// Cleans up. It inlines only what is used once, is trivial, or asks to be inlined.
 pub fn tidy(program: &mut Program, context: &mut PassContext) {
     with_policy(program, context, None);
@@ -57,7 +59,7 @@ pub fn tidy(program: &mut Program, context: &mut PassContext) {
 
 /// Cleans up, and also copies the functions that `policy` chooses into their callers.
 pub fn with_policy(program: &mut Program, context: &mut PassContext, policy: Option<Policy>) {
-    // Most passes start by tidying, and most end so too.
+    // Most passes start by tidying and end so too, which is needless if no rewrite came in between.
     let inlines = policy.is_some();
     if context.last_tidy.is_some_and(|(total, inlined)| total == context.recorder.total() && inlined >= inlines) {
         return;

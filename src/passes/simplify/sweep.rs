@@ -23,6 +23,7 @@ pub struct Sweep<'a> {
     pub names: &'a mut Names,
     pub recorder: &'a mut Recorder,
     pub purity: Purity,
+    /// None when only tidying.
     pub policy: Option<Policy>,
     /// The module of the item being swept.
     pub module: ModuleId,
@@ -151,6 +152,7 @@ impl Sweep<'_> {
         op
     }
 
+    /// Puts the definition back ahead in a simpler form if a rule applies, and otherwise sweeps it.
     fn strict_let(&mut self, Def { var, mut value }: Def, ahead: &mut Ahead, behind: &mut Behind, facts: &mut Facts) {
         if ahead.bindings.is_empty() && ahead.op == Op::Atom(var.into()) && !matches!(value.op, Op::NewException(_)) {
             self.recorder.count(COPY);
@@ -192,6 +194,12 @@ impl Sweep<'_> {
         } else {
             self.in_place(&mut value, facts);
         }
+        self.finish_strict_let(Def { var, value }, ahead, behind, facts);
+    }
+
+    /// Draws from a swept value what follows for the code after it.
+    fn finish_strict_let(&mut self, def: Def, ahead: &mut Ahead, behind: &mut Behind, facts: &mut Facts) {
+        let Def { var, mut value } = def;
         if let Some(earlier) = just_computed(&value, &behind.bindings, self.names) {
             self.recorder.count(REUSE);
             value.op = Op::Atom(earlier.into());
@@ -280,7 +288,7 @@ impl Sweep<'_> {
     pub fn is_value(&self, op: &Op) -> bool {
         match op {
             Op::Lambda(_) | Op::Construct(..) => true,
-            Op::Call(call) => self.missing_params(&call.callee, call.args.len()).is_some(),
+            Op::Call(call) => self.lacks_args(&call.callee, call.args.len()),
             _ => false,
         }
     }
@@ -332,6 +340,7 @@ impl Sweep<'_> {
         }
     }
 
+    /// Sweeps a `let rec`, its wrappers first, so that the other members can inline them.
     pub fn recursive(&mut self, mut defs: Vec<Def>, facts: &Facts) -> Vec<Def> {
         for def in &defs {
             if let Some(lambda) = def.value.as_lambda() {

@@ -12,26 +12,8 @@ use super::UNWRAP_RESULT;
 use super::knowledge::Known;
 use super::sweep::Sweep;
 use crate::collections::Map;
-use crate::ir::{Atom, Binding, Call, Ctor, Def, Inlining, Lambda, Mode, Names, Op, Semantics, Term, Type, Var};
-
-/// On amd64, OCaml 4.13 makes no tail call with more than ten arguments, the closure included.
-pub const MAX_PARAMS: usize = 9;
-
-/// Gives the exported members of a top-level `let rec` private variables, so that a pass may
-/// change them and add others. Returns the definitions that export them again.
-pub fn privatize(defs: &mut [Def], names: &mut Names) -> Vec<Binding> {
-    let (mut private, mut exports) = (Map::default(), Vec::new());
-    for def in defs.iter_mut() {
-        if names[def.var].exported {
-            let var = names.fresh_like(def.var);
-            private.insert(def.var, var);
-            exports.push(Binding::new(def.var, Term::atom(var, def.value.span)));
-            def.var = var;
-        }
-    }
-    defs.iter_mut().for_each(|def| def.value.substitute(|var| private.get(&var).map(|&new| new.into())));
-    exports
-}
+use crate::ir::{Atom, Binding, Call, Ctor, Def, Inlining, Lambda, Mode, Op, Semantics, Term, Type, Var};
+use crate::passes::naming::atoms;
 
 impl Sweep<'_> {
     /// The members of a group that may be inlined into the others: none of them uses another.
@@ -45,6 +27,7 @@ impl Sweep<'_> {
         (0..defs.len()).filter(|&index| is_wrapper(&defs[index])).collect()
     }
 
+    /// Splits the functions of a group that return a function in a constructor.
     pub fn unwrap_results(&mut self, defs: &mut Vec<Def>) {
         let Some(ctor) = self.policy.and_then(|_| defs.iter().find_map(|def| self.wrapping_ctor(def))) else { return };
         let may_split = |def: &&Def| self.names[def.var].inlining == Inlining::Auto;
@@ -74,7 +57,7 @@ impl Sweep<'_> {
         lambda.body.for_each_exit(&mut |exit| {
             if let Op::Construct(ctor, fields) = &exit.op
                 && self.names.product_width(*ctor) == Some(1)
-                && self.missing_params(&fields[0], 0).is_some()
+                && self.lacks_args(&fields[0], 0)
             {
                 found = Some(*ctor);
             }
@@ -120,7 +103,7 @@ impl Sweep<'_> {
         });
         let params: Vec<Var> = lambda.params.iter().map(|&param| self.names.fresh_like(param)).collect();
         let function = self.names.temporary("f", Mode::Strict, span);
-        let call = Term::call(worker, params.iter().map(|&param| param.into()).collect(), span);
+        let call = Term::call(worker, atoms(&params), span);
         let body =
             Term::new(Op::Construct(ctor, vec![function.into()]), span).after(vec![Binding::new(function, call)]);
         def.value = Term::lambda(params, body, span);

@@ -7,9 +7,8 @@
 //! `ocamlopt` would call its generic routine in C, which takes many times as long.
 
 use super::EXPAND_COMPARISON;
-use crate::ir::{
-    Atom, Binding, Const, Ctor, DataKind, Mode, ModuleId, Names, Op, Prim, Program, Reach, Term, Type, Var,
-};
+use crate::ir::{Atom, Binding, Const, Ctor, DataKind, Mode, ModuleId, Names, Op, Prim, Program, Term, Type, Var};
+use crate::passes::naming::can_build;
 use crate::record::Recorder;
 use crate::source::Span;
 
@@ -38,7 +37,7 @@ fn expanded(op: &Op, span: Span, module: ModuleId, names: &mut Names) -> Option<
         [left, right].into_iter().filter(|_| prim.is_comparison()).find_map(|atom| layout(atom, names))?;
     // `nan` stops an ordering test where it would not stop a chain of them.
     let meets_nan = types.contains(&Type::FLOAT) && !matches!(prim, Prim::Equal | Prim::NotEqual | Prim::Compare);
-    if meets_nan || !Reach::of_op(&Op::Construct(ctor, Vec::new()), names).includes(module, names) {
+    if meets_nan || !can_build(ctor, module, names) {
         return None;
     }
     let mut fields_of = |whole: &Atom| -> Vec<Var> {

@@ -3,6 +3,7 @@
 use super::template::{Member, Template};
 use crate::collections::OrderedMap;
 use crate::ir::{Atom, Binding, Call, Def, Labels, Mode, Names, Op, Renaming, Term, Type, Var};
+use crate::passes::naming::{atoms, params_named_after};
 use crate::source::Span;
 
 /// Swapping static arguments around gives more copies of one group; past this many, calls stay.
@@ -37,6 +38,7 @@ impl Request {
         Op::Call(Call { callee: copy.into(), args, labels })
     }
 
+    /// Then the copy takes `()`, to stay a function.
     fn fixes_all(&self) -> bool {
         self.extra == 0 && self.fixed.iter().all(Option::is_some)
     }
@@ -104,12 +106,9 @@ impl Group<'_> {
             params.push(unit);
         }
         let mut body = renaming.copy(&lambda.body, self.names);
-        let extra: Vec<Var> = member.returns[..request.extra]
-            .iter()
-            .map(|&model| self.names.fresh(self.names[model].name.clone(), self.site))
-            .collect();
+        let extra = params_named_after(&member.returns[..request.extra], self.site, self.names);
         if !extra.is_empty() {
-            body.apply_exits(&extra.iter().map(|&param| param.into()).collect::<Vec<_>>(), &Labels::NONE, self.names);
+            body.apply_exits(&atoms(&extra), &Labels::NONE, self.names);
             params.extend(extra);
         }
         body.walk_mut(&mut |term| {

@@ -7,7 +7,8 @@ use super::template::{Member, Template, may_call};
 use super::{SHARE_COPY, SPECIALIZE};
 use crate::analysis::occurrences::{Occurrences, Uses};
 use crate::collections::{Map, PersistentMap, Set};
-use crate::ir::{Atom, Binding, Call, Item, ItemKind, ModuleId, Names, Op, Program, Reach, Term, Type, Var};
+use crate::ir::{Atom, Binding, Call, Item, ItemKind, ModuleId, Names, Op, Program, Term, Type, Var};
+use crate::passes::naming::can_name;
 use crate::record::Recorder;
 use crate::source::Span;
 
@@ -56,6 +57,7 @@ struct Sites<'a> {
     top_level: Set<Var>,
     /// The top-level copies.
     shared: Map<Request, Var>,
+    /// How many copies of each function were made for constants alone.
     constant_copies: Map<Var, usize>,
     finished: Vec<Item>,
     module: ModuleId,
@@ -134,8 +136,7 @@ impl Sites<'_> {
         let Op::Call(call) = &*op else { return None };
         let template = self.templates.get(&call.callee.as_var()?)?.clone();
         let request = self.request(call, &template)?;
-        let nameable =
-            |var: &&Var| self.names[**var].reach.is_none_or(|at| Reach::Within(at).includes(self.module, self.names));
+        let nameable = |&&var: &&Var| can_name(&var.into(), self.module, self.names);
         if let Some(&copy) = scope.get(&request).or(self.shared.get(&request).filter(nameable)) {
             self.recorder.count(SHARE_COPY);
             *op = request.redirect(call, copy);
@@ -199,7 +200,10 @@ impl Sites<'_> {
         let value = request.fixed.iter().flatten().find_map(Atom::as_var);
         if value.is_none() && request.types.is_empty() && request.extra == 0 {
             let copies = self.constant_copies.entry(request.function).or_default();
-            *copies = Some(*copies + 1).filter(|&copies| copies <= MOST_FOR_CONSTANTS)?;
+            if *copies == MOST_FOR_CONSTANTS {
+                return None;
+            }
+            *copies += 1;
         }
         let obstacle = if !template.reach.includes(self.module, self.names) {
             Some("its body uses names that cannot be written here")

@@ -19,7 +19,7 @@ pub use explicit::has_nothing_to_do;
 
 use super::{PassContext, simplify, specialize};
 use crate::analysis::strictness::Strictness;
-use crate::ir::{Names, Program, Semantics, Term, Var};
+use crate::ir::{Names, Program, Semantics, Var};
 
 crate::record::rules! {
     STRICT_BINDING = "strict-binding",
@@ -59,14 +59,6 @@ fn remove_thunks(program: &mut Program, context: &mut PassContext) {
         speculate::run(program, &aliases, &mut context.recorder);
     }
     simplify::tidy(program, context);
-}
-
-/// Visits every term of the user's code, each before those inside it.
-fn walk_items(program: &mut Program, mut visit: impl FnMut(&mut Term, &mut Names)) {
-    let Program { items, names, .. } = program;
-    for item in items {
-        item.for_each_term_mut(|term| term.walk_mut(&mut |inner| visit(inner, names)));
-    }
 }
 
 /// How a remark speaks of a binding.

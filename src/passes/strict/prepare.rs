@@ -1,15 +1,16 @@
 //! Brings functions into a form in which their callers can be made to evaluate the arguments.
 
-use super::walk_items;
 use crate::analysis::strictness::{Strictness, direct_functions};
 use crate::collections::{Map, Set};
 use crate::ir::{Atom, Binding, Inlining, Item, Mode, ModuleId, Names, Op, Program, Reach, Renaming, Term, Var};
+use crate::passes::naming::{atoms, params_named_after};
+use crate::passes::walk::{for_each_binding, for_each_value_mut, walk_items, walk_items_mut};
 use crate::source::Span;
 
 /// Copies into the program the library functions that make thunks or calls, since no pass changes the library.
 pub fn adopt_library(program: &mut Program) {
     let mut used: Set<Var> = Set::default();
-    walk_items(program, |term, _| term.op.for_each_use(|var| _ = used.insert(var)));
+    walk_items(program, |term| term.op.for_each_use(|var| _ = used.insert(var)));
     let Program { library, names, items, .. } = program;
     let mut adopted = Vec::new();
     for binding in library.iter().rev() {
@@ -50,7 +51,7 @@ fn is_worth_adopting(binding: &Binding, names: &Names) -> bool {
 /// place. That call can then evaluate `x`, and the loop itself never meets a thunk.
 pub fn wrap_escaping_loops(program: &mut Program) {
     let loops = escaping_loops(program);
-    walk_items(program, |term, names| {
+    walk_items_mut(program, |term, names| {
         let span = term.span;
         if let Op::Call(partial) = &term.op
             && let Some((function, params)) = partial.callee.as_var().and_then(|var| loops.get_key_value(&var))
@@ -59,10 +60,8 @@ pub fn wrap_escaping_loops(program: &mut Program) {
             term.op = saturated(*function, params, &partial.args, span, names).op;
             return;
         }
-        let mut is_callee = matches!(term.op, Op::Call(_));
-        term.op.for_each_atom_mut(|atom| {
-            let escaping = atom.as_var().filter(|_| !std::mem::take(&mut is_callee));
-            if let Some((&function, params)) = escaping.and_then(|var| loops.get_key_value(&var)) {
+        for_each_value_mut(&mut term.op, |atom| {
+            if let Some((&function, params)) = atom.as_var().and_then(|var| loops.get_key_value(&var)) {
                 let wrapper = names.temporary(names.identifier(function).to_owned(), Mode::Strict, span);
                 term.bindings.push(Binding::new(wrapper, saturated(function, params, &[], span, names)));
                 *atom = wrapper.into();
@@ -71,10 +70,10 @@ pub fn wrap_escaping_loops(program: &mut Program) {
     });
 }
 
-fn escaping_loops(program: &mut Program) -> Map<Var, Vec<Var>> {
+fn escaping_loops(program: &Program) -> Map<Var, Vec<Var>> {
     let (strictness, direct) = (Strictness::of(program), direct_functions(program));
     let mut loops = Map::default();
-    let mut note = |binding: &Binding| {
+    for_each_binding(program, |binding| {
         let Binding::Rec(defs) = binding else { return };
         for def in defs.iter().filter(|def| !direct.contains_key(&def.var)) {
             if let Some(lambda) = def.value.as_lambda().filter(|lambda| lambda.labels.is_none())
@@ -83,16 +82,13 @@ fn escaping_loops(program: &mut Program) -> Map<Var, Vec<Var>> {
                 loops.insert(def.var, lambda.params.clone());
             }
         }
-    };
-    program.items.iter().filter_map(Item::binding).for_each(&mut note);
-    walk_items(program, |term, _| term.bindings.iter().for_each(&mut note));
+    });
     loops
 }
 
 /// `fun rest -> function given rest`.
 fn saturated(function: Var, params: &[Var], given: &[Atom], span: Span, names: &mut Names) -> Term {
-    let rest: Vec<Var> =
-        params[given.len()..].iter().map(|&param| names.fresh(names[param].name.clone(), span)).collect();
-    let args = given.iter().cloned().chain(rest.iter().copied().map(Atom::Var)).collect();
+    let rest = params_named_after(&params[given.len()..], span, names);
+    let args = [given, &atoms(&rest)].concat();
     Term::lambda(rest, Term::call(function, args, span), span)
 }

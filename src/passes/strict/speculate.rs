@@ -8,10 +8,11 @@
 //! Sound because such a binding only computes with values that are evaluated already, in a few
 //! steps that always succeed.
 
-use super::{CHEAP_BINDING, subject, walk_items};
+use super::{CHEAP_BINDING, subject};
 use crate::analysis::strictness::{Costs, Flow};
 use crate::collections::{Map, Set};
-use crate::ir::{Atom, Binding, ItemKind, Mode, Names, Op, Program, Var};
+use crate::ir::{Atom, Binding, Item, Mode, Names, Op, Program, Var};
+use crate::passes::walk::walk_items_mut;
 use crate::record::Recorder;
 
 /// Also removes those of `aliases` that turn out to force nothing.
@@ -28,12 +29,8 @@ pub fn run(program: &mut Program, aliases: &Set<Var>, recorder: &mut Recorder) {
             recorder.made(CHEAP_BINDING, names[def.var].span.or(def.value.span), message);
         }
     };
-    for item in &program.items {
-        if let ItemKind::Code(binding) = &item.kind {
-            hasten(binding, &mut program.names);
-        }
-    }
-    walk_items(program, |term, names| {
+    program.items.iter().filter_map(Item::binding).for_each(|binding| hasten(binding, &mut program.names));
+    walk_items_mut(program, |term, names| {
         let mut originals: Map<Var, Atom> = Map::default();
         term.bindings.retain(|binding| {
             hasten(binding, names);

@@ -8,14 +8,15 @@
 //! Sound because the function is strict in the parameter, so its callers may evaluate the argument.
 //! The components stay as lazy as they were; the next round finds which of them are needed.
 
-use super::{UNTUPLE, walk_items};
+use super::UNTUPLE;
 use crate::analysis::strictness::{Strictness, direct_functions};
 use crate::collections::{Map, Set};
 use crate::ir::{
-    Arm, Atom, Binding, Ctor, DataKind, FieldInfo, ItemKind, Mode, ModuleId, Names, Op, Pattern, Program, Term, Type,
-    Var,
+    Arm, Atom, Binding, Ctor, DataKind, FieldInfo, Mode, ModuleId, Names, Op, Pattern, Program, Term, Type, Var,
 };
+use crate::passes::naming::{atoms, can_build};
 use crate::passes::simplify::MAX_PARAMS;
+use crate::passes::walk::{for_each_binding_mut, walk_items};
 use crate::record::Recorder;
 
 /// A parameter to replace with the fields of its one constructor.
@@ -28,7 +29,10 @@ struct Split {
 /// Says whether it changed anything. What it leaves behind must be tidied.
 pub fn run(program: &mut Program, strictness: &Strictness, recorder: &mut Recorder) -> bool {
     let splits = choose(program, strictness);
-    let mut redefine = |binding: &mut Binding, names: &mut Names| {
+    if splits.is_empty() {
+        return false;
+    }
+    for_each_binding_mut(program, |binding, names| {
         for def in binding.defs_mut() {
             let (Some(splits), Some(lambda)) = (splits.get(&def.var), def.value.as_lambda_mut()) else { continue };
             names[def.var].ty = Type::Unknown;
@@ -36,22 +40,16 @@ pub fn run(program: &mut Program, strictness: &Strictness, recorder: &mut Record
                 let whole = lambda.params[*position];
                 lambda.params.splice(*position..=*position, fields.iter().copied());
                 names[whole].mode = Mode::Strict;
-                let rebuilt = Op::Construct(*ctor, fields.iter().copied().map(Atom::Var).collect());
+                let rebuilt = Op::Construct(*ctor, atoms(fields));
                 lambda.body.bindings.insert(0, Binding::new(whole, Term::new(rebuilt, names[whole].span)));
                 let message = || format!("`{}` takes the components of an argument one by one", names[def.var].name);
                 recorder.made(UNTUPLE, names[whole].span, message);
             }
         }
-    };
-    for item in &mut program.items {
-        if let ItemKind::Code(binding) = &mut item.kind {
-            redefine(binding, &mut program.names);
-        }
-    }
-    walk_items(program, |term, names| term.bindings.iter_mut().for_each(|binding| redefine(binding, names)));
+    });
     let Program { items, names, .. } = program;
     items.iter_mut().for_each(|item| item.for_each_term_mut(|term| rewrite_calls(term, &splits, names)));
-    !splits.is_empty()
+    true
 }
 
 /// For each function, what to split, the last parameter first.
@@ -79,9 +77,10 @@ fn choose(program: &mut Program, strictness: &Strictness) -> Map<Var, Vec<Split>
 
 /// The variables that are only taken apart, or passed on as the same parameter: their constructor,
 /// and the variables of a pattern that matches them. Drops from `direct` the functions with labels.
-fn shapes(program: &mut Program, direct: &mut Map<Var, Vec<Var>>) -> Map<Var, (Ctor, Vec<Var>)> {
+fn shapes(program: &Program, direct: &mut Map<Var, Vec<Var>>) -> Map<Var, (Ctor, Vec<Var>)> {
     let (mut shapes, mut used_whole) = (Map::default(), Set::default());
-    walk_items(program, |term, names| match &term.op {
+    let names = &program.names;
+    walk_items(program, |term| match &term.op {
         Op::Match(Atom::Var(var), arms) => {
             if let Pattern::Ctor(ctor, vars) = &arms[0].pattern {
                 shapes.extend(is_product(*ctor, names).then(|| (*var, (*ctor, vars.clone()))));
@@ -107,9 +106,7 @@ fn shapes(program: &mut Program, direct: &mut Map<Var, Vec<Var>>) -> Map<Var, (C
 }
 
 fn is_product(ctor: Ctor, names: &Names) -> bool {
-    let Ctor::Data(id) = ctor else { return matches!(ctor, Ctor::Tuple(_)) };
-    let is_only_case = names[id].owner.is_some_and(|owner| names[owner].cases.len() == 1);
-    is_only_case && !names[id].is_mutable() && names[id].reach == ModuleId::FILE
+    names.product_width(ctor).is_some() && can_build(ctor, ModuleId::FILE, names)
 }
 
 fn fresh_fields(ctor: Ctor, hints: &[Var], whole: Var, names: &mut Names) -> Vec<Var> {
@@ -141,7 +138,7 @@ fn rewrite_calls(term: &mut Term, splits: &Map<Var, Vec<Split>>, names: &mut Nam
     for split in call.callee.as_var().and_then(|callee| splits.get(&callee)).into_iter().flatten() {
         let parts: Vec<Var> = split.fields.iter().map(|&field| lazy_like(field, names)).collect();
         let whole = call.args[split.position].clone();
-        call.args.splice(split.position..=split.position, parts.iter().copied().map(Atom::Var));
+        call.args.splice(split.position..=split.position, atoms(&parts));
         openings.push((split.ctor, whole, parts));
     }
     for (ctor, whole, parts) in openings {

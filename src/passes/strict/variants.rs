@@ -10,11 +10,12 @@
 //! The lazy function streams in constant space, and its variant would recurse once for each cell.
 //! So `room` bounds the depth, and what lies beyond is left to the original.
 
-use super::walk_items;
 use crate::analysis::recursion::components;
 use crate::analysis::strictness::{Depth, Strictness};
 use crate::collections::{Map, Set};
 use crate::ir::{Atom, Binding, Def, Inlining, Mode, Names, Op, Prim, Program, Term, Type, Var};
+use crate::passes::naming::atoms;
+use crate::passes::walk::{callee_of, walk_items_mut};
 
 /// How deep a variant may recurse.
 const ROOM: i64 = 10_000;
@@ -84,6 +85,7 @@ impl Variants {
         if defs.len() == 1 { components(defs).remove(0) } else { Binding::Rec(defs) }
     }
 
+    /// Gives the variant its `room`, which each call that is not a tail call uses up.
     fn bound(&mut self, def: &mut Def, original: Var, members: &Set<Var>, names: &mut Names) {
         let span = def.value.span;
         let Some(lambda) = def.value.as_lambda_mut() else { return };
@@ -100,7 +102,7 @@ impl Variants {
             call.bindings.extend(less.map(|(_, binding)| binding));
         });
         let (is_full, test) = compute("is_full", Prim::Equal, 0, names);
-        let lazily = Term::call(original, lambda.params.iter().copied().map(Atom::Var).collect(), span);
+        let lazily = Term::call(original, atoms(&lambda.params), span);
         lambda.body = Term::branch(is_full.into(), lazily, lambda.body.take(), span).after(vec![test]);
         lambda.params.insert(0, room);
         self.bounded.insert(def.var, lambda.params.len());
@@ -108,7 +110,7 @@ impl Variants {
 
     /// Gives each call from outside a variant's group its first `room`.
     pub fn give_room(&self, program: &mut Program) {
-        walk_items(program, |term, _| {
+        walk_items_mut(program, |term, _| {
             let Op::Call(call) = &term.op else { return };
             if call.callee.as_var().and_then(|var| self.bounded.get(&var)) == Some(&(call.args.len() + 1)) {
                 prepend_argument(&mut term.op, Atom::int(ROOM));
@@ -131,7 +133,7 @@ fn for_each_call(term: &mut Term, callees: &Set<Var>, is_tail: bool, visit: &mut
     }
     let branches_are_tails = is_tail && matches!(term.op, Op::Match(..));
     term.op.for_each_child_mut(|inner| for_each_call(inner, callees, branches_are_tails, visit));
-    if matches!(&term.op, Op::Call(call) if call.callee.as_var().is_some_and(|var| callees.contains(&var))) {
+    if callee_of(&term.op).is_some_and(|var| callees.contains(&var)) {
         visit(term, is_tail);
     }
 }
@@ -160,7 +162,7 @@ impl Survey<'_> {
     fn newly_paying(&self, Def { var, value }: &Def) -> Option<(Var, usize)> {
         let lambda = value.as_lambda().filter(|_| !self.variants.paying.contains_key(var))?;
         let info = &self.names[*var];
-        // A variant's only gain would be its way out to the original, which must stay lazy.
+        // A variant of a variant would gain only at its way out to the original, which must stay lazy.
         let may_copy = info.inlining != Inlining::Never && !info.name.contains(SUFFIX) && lambda.labels.is_none();
         (may_copy && value.size_within(LARGEST).is_some() && self.gains(&lambda.body))
             .then_some((*var, lambda.params.len()))

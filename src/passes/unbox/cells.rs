@@ -9,22 +9,22 @@
 use super::{UNBOX_REF, field_vars};
 use crate::analysis::occurrences::Occurrences;
 use crate::collections::Map;
-use crate::ir::{Atom, Binding, Ctor, DataId, Def, Mode, ModuleId, Names, Op, Program, Reach, Term, Type, Var};
+use crate::ir::{Atom, Binding, Ctor, DataId, Def, Mode, ModuleId, Names, Op, Program, Term, Type, Var};
+use crate::passes::naming::{atoms, can_build};
 use crate::record::Recorder;
 use crate::source::Span;
 
 /// More would not fit in registers.
 const MOST_FIELDS: usize = 8;
 
-pub fn split(program: &mut Program, recorder: &mut Recorder) {
-    let occurrences = Occurrences::of_program(program);
+pub fn split(program: &mut Program, occurrences: &Occurrences, recorder: &mut Recorder) {
     let names = &mut program.names;
     for item in &mut program.items {
         let module = item.module;
         item.for_each_term_mut(|term| {
             let mut survey = Survey::default();
             survey.term(term, names);
-            let chosen = survey.choose(&occurrences, module, names);
+            let chosen = survey.choose(occurrences, module, names);
             if !chosen.is_empty() {
                 Splitter { names, recorder, chosen, cells: Map::default() }.term(term);
             }
@@ -52,6 +52,7 @@ struct Survey {
     builds: Map<Var, Ctor>,
     /// How often each variable is assigned to a `ref`, or is an exit of a value that is.
     stores: Map<Var, u32>,
+    /// The variables that a variable's value may return.
     exits: Map<Var, Vec<Var>>,
     /// The number of loops and functions around the walk.
     depth: usize,
@@ -122,9 +123,8 @@ impl Survey {
         let choice = |(&var, cell): (&Var, &Cell)| {
             let (ctor, uses) = (cell.built?, occurrences.of(var));
             let pays = !cell.is_read_whole && cell.reads.iter().all(needs_only_fields);
-            let can_build = Reach::of_op(&Op::Construct(ctor, Vec::new()), names).includes(module, names);
-            (uses.count == cell.accesses && pays && can_build && names.product_width(ctor)? <= MOST_FIELDS)
-                .then_some((var, ctor))
+            let fits = can_build(ctor, module, names) && names.product_width(ctor)? <= MOST_FIELDS;
+            (uses.count == cell.accesses && pays && fits).then_some((var, ctor))
         };
         self.cells.iter().filter_map(choice).collect()
     }
@@ -151,32 +151,34 @@ impl Splitter<'_> {
             }
         }
         term.op.for_each_child_mut(|child| self.term(child));
-        let (cell, assigned) = match &term.op {
-            Op::Field(DataId::REF, _, Atom::Var(cell)) => (*cell, None),
-            Op::SetField(DataId::REF, _, Atom::Var(cell), value) => (*cell, Some(value.clone())),
-            _ => return,
+        let replacement = match &term.op {
+            Op::Field(DataId::REF, _, Atom::Var(cell)) => self.read(*cell, term.span),
+            Op::SetField(DataId::REF, _, Atom::Var(cell), value) => self.assign(*cell, value, term.span),
+            _ => None,
         };
-        let Some(parts) = self.cells.get(&cell).cloned() else { return };
-        let (ctor, span) = (self.chosen[&cell], term.span);
-        let fields: Vec<Var> = parts.iter().map(|&part| self.temporary(part)).collect();
-        let mut steps = Vec::new();
-        let replacement = match assigned {
-            None => {
-                let read = |(&field, &part): (&Var, &Var)| {
-                    Binding::new(field, Term::new(Op::Field(DataId::REF, 0, part.into()), span))
-                };
-                steps.extend(fields.iter().zip(&parts).map(read));
-                Term::new(Op::Construct(ctor, fields.into_iter().map(Atom::from).collect()), span).after(steps)
-            }
-            Some(value) => {
-                for (&field, &part) in fields.iter().zip(&parts) {
-                    let assignment = Term::new(Op::SetField(DataId::REF, 0, part.into(), field.into()), span);
-                    steps.push(Binding::statement(assignment, self.names));
-                }
-                Term::atom(Atom::UNIT, span).after(steps).unpacking(value, ctor, fields, self.names)
-            }
+        if let Some(replacement) = replacement {
+            *term = replacement.after(std::mem::take(&mut term.bindings));
+        }
+    }
+
+    fn read(&mut self, cell: Var, span: Span) -> Option<Term> {
+        let parts = self.cells.get(&cell)?;
+        let fields = temporaries(parts, self.names);
+        let read = |(&field, &part): (&Var, &Var)| {
+            Binding::new(field, Term::new(Op::Field(DataId::REF, 0, part.into()), span))
         };
-        *term = replacement.after(std::mem::take(&mut term.bindings));
+        let whole = Term::new(Op::Construct(self.chosen[&cell], atoms(&fields)), span);
+        Some(whole.after(fields.iter().zip(parts).map(read).collect()))
+    }
+
+    fn assign(&mut self, cell: Var, value: &Atom, span: Span) -> Option<Term> {
+        let parts = self.cells.get(&cell)?;
+        let fields = temporaries(parts, self.names);
+        let assign = |(&field, &part): (&Var, &Var)| {
+            Binding::statement(Term::new(Op::SetField(DataId::REF, 0, part.into(), field.into()), span), self.names)
+        };
+        let assignments = Term::atom(Atom::UNIT, span).after(fields.iter().zip(parts).map(assign).collect());
+        Some(assignments.unpacking(value.clone(), self.chosen[&cell], fields, self.names))
     }
 
     fn declare(&mut self, cell: Var, ctor: Ctor, initial: &Atom, bindings: &mut Vec<Binding>) {
@@ -187,19 +189,20 @@ impl Splitter<'_> {
         let parts = field_vars(ctor, cell, self.names);
         for (index, &part) in parts.iter().enumerate() {
             self.names[part].ty = Type::Unknown;
-            let fields: Vec<Var> = parts.iter().map(|&part| self.temporary(part)).collect();
-            let start = self.temporary(part);
-            bindings.push(Binding::new(
-                start,
-                Term::atom(fields[index], span).unpacking(initial.clone(), ctor, fields, self.names),
-            ));
-            bindings
-                .push(Binding::new(part, Term::new(Op::Construct(Ctor::Data(DataId::REF), vec![start.into()]), span)));
+            let (fields, start) = (temporaries(&parts, self.names), temporary(part, self.names));
+            let field = Term::atom(fields[index], span).unpacking(initial.clone(), ctor, fields, self.names);
+            let new_ref = Term::new(Op::Construct(Ctor::Data(DataId::REF), vec![start.into()]), span);
+            bindings.extend([Binding::new(start, field), Binding::new(part, new_ref)]);
         }
         self.cells.insert(cell, parts);
     }
+}
 
-    fn temporary(&mut self, part: Var) -> Var {
-        self.names.temporary(self.names[part].name.clone(), Mode::Strict, Span::NONE)
-    }
+/// A variable for the contents of `part`.
+fn temporary(part: Var, names: &mut Names) -> Var {
+    names.temporary(names[part].name.clone(), Mode::Strict, Span::NONE)
+}
+
+fn temporaries(parts: &[Var], names: &mut Names) -> Vec<Var> {
+    parts.iter().map(|&part| temporary(part, names)).collect()
 }

@@ -6,7 +6,8 @@
 
 use crate::analysis::recursion::is_loop;
 use crate::collections::{Map, OrderedMap, Set};
-use crate::ir::{Atom, Binding, Ctor, Inlining, ModuleId, Names, Op, Pattern, Prim, Program, Reach, Term, Type, Var};
+use crate::ir::{Atom, Binding, Call, Ctor, Inlining, ModuleId, Names, Op, Pattern, Prim, Program, Term, Type, Var};
+use crate::passes::naming::can_build;
 use crate::passes::simplify::MAX_PARAMS;
 
 /// Join points become jumps, so the limit on tail calls does not bind them.
@@ -130,8 +131,8 @@ impl Survey<'_> {
                 }
             }
             Op::Jump(join, args) => self.pass(*join, args),
-            Op::Call(call) if call.callee.as_var().is_some_and(|callee| self.takes_exactly(callee, &call.args)) => {
-                call.callee.as_var().into_iter().for_each(|callee| self.pass(callee, &call.args));
+            Op::Call(Call { callee: Atom::Var(callee), args, .. }) if self.takes_exactly(*callee, args) => {
+                self.pass(*callee, args);
             }
             _ => {
                 if let Op::Prim(Prim::Same | Prim::NotSame, operands) = op {
@@ -163,6 +164,7 @@ impl Survey<'_> {
 }
 
 impl Found {
+    /// An argument has the shape of its parameter, and the reverse where both have one type.
     fn spread_shapes(&mut self) {
         for _ in 0..MOST_TURNS {
             let before = self.shapes.len();
@@ -189,18 +191,19 @@ impl Found {
         let mut reached = Set::default();
         for _ in 0..MOST_TURNS {
             reached = self.reached_by_new_values(&allowed);
-            let mut stale: Set<Var> = Set::default();
+            // The parameters that are often given a value which was built already.
+            let mut given_old = Set::default();
             for passing in &self.passings {
                 if !reached.contains(&passing.param) {
                     self.escaping.extend(passing.value);
                 }
                 if !passing.value.is_some_and(|value| self.built.contains(&value)) && repeats(passing) {
-                    stale.insert(passing.param);
+                    given_old.insert(passing.param);
                 }
             }
             let is_costly = |param: &Var| {
                 let is_rebuilt = self.escaping.contains(param) || self.returned.contains(param);
-                self.escaping.contains(param) && stale.contains(param) || is_rebuilt && self.compares_addresses
+                self.escaping.contains(param) && given_old.contains(param) || is_rebuilt && self.compares_addresses
             };
             if !reached.iter().any(is_costly) {
                 break;
@@ -225,9 +228,8 @@ impl Found {
                 if is_flat && !function.keeps_floats {
                     continue;
                 }
-                let can_build = Reach::of_op(&Op::Construct(ctor, Vec::new()), names).includes(function.module, names);
-                if let Some(left) =
-                    names.product_width(ctor).and_then(|width| (room + 1).checked_sub(width)).filter(|_| can_build)
+                if let Some(left) = names.product_width(ctor).and_then(|width| (room + 1).checked_sub(width))
+                    && can_build(ctor, function.module, names)
                 {
                     room = left;
                     allowed.insert(param);

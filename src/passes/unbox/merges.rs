@@ -7,16 +7,11 @@
 use super::NAME_MERGE;
 use crate::analysis::occurrences::Occurrences;
 use crate::ir::{Binding, Def, Join, Mode, Names, Op, Program, Term};
+use crate::passes::walk::walk_items_mut;
 use crate::record::Recorder;
 
-pub fn name_merges(program: &mut Program, recorder: &mut Recorder) {
-    let occurrences = Occurrences::of_program(program);
-    let names = &mut program.names;
-    for item in &mut program.items {
-        item.for_each_term_mut(|outer| {
-            outer.walk_mut(&mut |term| split_at_merges(term, &occurrences, names, recorder))
-        });
-    }
+pub fn name_merges(program: &mut Program, occurrences: &Occurrences, recorder: &mut Recorder) {
+    walk_items_mut(program, |term, names| split_at_merges(term, occurrences, names, recorder));
 }
 
 fn split_at_merges(term: &mut Term, occurrences: &Occurrences, names: &mut Names, recorder: &mut Recorder) {

@@ -14,6 +14,7 @@ mod merges;
 mod rewrite;
 
 use super::{PassContext, float, simplify};
+use crate::analysis::occurrences::Occurrences;
 use crate::ir::{Ctor, Names, Op, Program, Type, Var};
 
 crate::record::rules! {
@@ -32,9 +33,13 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
     }
     for _ in 0..MOST_ROUNDS {
         let so_far = context.recorder.total();
-        cells::split(program, &mut context.recorder);
+        let mut occurrences = Occurrences::of_program(program);
+        cells::split(program, &occurrences, &mut context.recorder);
         let has_split = context.recorder.total() != so_far;
-        merges::name_merges(program, &mut context.recorder);
+        if has_split {
+            occurrences = Occurrences::of_program(program);
+        }
+        merges::name_merges(program, &occurrences, &mut context.recorder);
         let chosen = choose::parameters(program);
         if chosen.is_empty() && !has_split {
             break;

@@ -8,7 +8,7 @@ use crate::collections::Map;
 use crate::ir::{
     Atom, Binding, Ctor, Def, Inlining, Item, ItemKind, Labels, Lambda, Names, Op, Program, Term, Type, Var,
 };
-use crate::passes::simplify::privatize;
+use crate::passes::naming::{atoms, privatize};
 use crate::record::Recorder;
 use crate::source::Span;
 
@@ -25,9 +25,8 @@ pub fn unbox(program: &mut Program, chosen: &Chosen, recorder: &mut Recorder) {
             _ => Vec::new(),
         };
         for binding in unboxer.split(binding).into_iter().chain(exports) {
-            program
-                .items
-                .push(Item { comment: item.comment.take(), ..Item::helper(binding, item.module, unboxer.names) });
+            let helper = Item::helper(binding, item.module, unboxer.names);
+            program.items.push(Item { comment: item.comment.take(), ..helper });
         }
     }
 }
@@ -95,8 +94,7 @@ impl Unboxer<'_> {
         (self.names[worker].ty, self.names[def.var].inlining) = (Type::Unknown, Inlining::Always);
         let outer: Vec<Var> = params.iter().map(|&param| self.names.fresh_like(param)).collect();
         let plan = self.open(params, body);
-        let args: Vec<Atom> = outer.iter().map(|&param| param.into()).collect();
-        let body = self.with_fields(&args, &plan, span, |fields| Term::call(worker, fields, span).op);
+        let body = self.with_fields(&atoms(&outer), &plan, span, |fields| Term::call(worker, fields, span).op);
         let wrapper = Lambda { params: outer, labels: std::mem::replace(labels, Labels::NONE), body };
         def.value = Term::new(Op::Lambda(Box::new(wrapper)), span);
         Some(Def { var: worker, value })
@@ -113,7 +111,7 @@ impl Unboxer<'_> {
             };
             let fields = field_vars(ctor, param, self.names);
             self.name_after_pattern(&fields, param, body);
-            let whole = Op::Construct(ctor, fields.iter().map(|&field| field.into()).collect());
+            let whole = Op::Construct(ctor, atoms(&fields));
             rebuilt.push(Binding::new(param, Term::new(whole, body.span)));
             self.names[param].temporary = true;
             params.extend(fields);
@@ -139,17 +137,17 @@ impl Unboxer<'_> {
 
     /// Takes the planned arguments apart, and ends in `finish` of all the atoms.
     fn with_fields(&mut self, args: &[Atom], plan: &Plan, span: Span, finish: impl FnOnce(Vec<Atom>) -> Op) -> Term {
-        let (mut atoms, mut opened) = (Vec::new(), Vec::new());
+        let (mut passed, mut opened) = (Vec::new(), Vec::new());
         for (arg, step) in args.iter().zip(plan) {
             let Some((ctor, param)) = *step else {
-                atoms.push(arg.clone());
+                passed.push(arg.clone());
                 continue;
             };
             let fields = field_vars(ctor, param, self.names);
-            atoms.extend(fields.iter().map(|&field| Atom::from(field)));
+            passed.extend(atoms(&fields));
             opened.push((arg.clone(), ctor, fields));
         }
         let unpack = |body: Term, (whole, ctor, fields)| body.unpacking(whole, ctor, fields, self.names);
-        opened.into_iter().rfold(Term::new(finish(atoms), span), unpack)
+        opened.into_iter().rfold(Term::new(finish(passed), span), unpack)
     }
 }

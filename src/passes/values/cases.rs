@@ -5,9 +5,8 @@ use super::{DEAD_CALL, DEAD_HANDLER, IMPOSSIBLE_CASE, KNOWN_CONSTANT};
 use crate::analysis::effects::raises_again;
 use crate::analysis::values::arms_taken;
 use crate::collections::Set;
-use crate::ir::{
-    Arm, Atom, Binding, Const, Ctor, DataKind, ModuleId, Names, Op, Pattern, Prim, Program, Reach, Term, Var,
-};
+use crate::ir::{Arm, Atom, Binding, Const, Ctor, DataKind, ModuleId, Names, Op, Pattern, Prim, Program, Term, Var};
+use crate::passes::naming::can_name;
 use crate::record::Recorder;
 
 pub fn rewrite(program: &mut Program, findings: &Findings, recorder: &mut Recorder) {
@@ -62,7 +61,7 @@ impl Rewriter<'_> {
         };
         let (info, constant) = (&self.names[var], Atom::Const(constant.clone()));
         let has_its_type = info.ty.head().is_some() && info.ty.head() == self.names.type_of(&constant).head();
-        if has_its_type && Reach::of_op(&Op::Atom(constant.clone()), self.names).includes(self.module, self.names) {
+        if has_its_type && can_name(&constant, self.module, self.names) {
             self.recorder.made(KNOWN_CONSTANT, info.span, || format!("`{}` always holds the same constant", info.name));
             *atom = constant;
         }
@@ -116,8 +115,10 @@ impl Rewriter<'_> {
 
     fn dead_handler(&mut self, term: &mut Term) {
         let Op::Try(attempt) = &mut term.op else { return };
-        let handler = &attempt.raised.body;
-        let only_passes_on = matches!(handler.as_op(), Some(Op::Match(_, arms)) if arms.len() == 1 && raises_again(attempt, &arms[0].body));
+        let only_passes_on = match attempt.raised.body.as_op() {
+            Some(Op::Match(_, arms)) => arms.len() == 1 && raises_again(attempt, &arms[0].body),
+            _ => false,
+        };
         if !only_passes_on && !self.findings.idle_handlers.contains(&attempt.raised.var) {
             return;
         }

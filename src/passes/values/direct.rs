@@ -5,10 +5,11 @@
 
 use super::DIRECT_CALL;
 use super::findings::Findings;
+use super::placement::{Positions, covers, fits, is_outside_functors};
 use crate::collections::{Map, Set};
-use crate::ir::{
-    Binding, Def, Inlining, Item, ItemKind, Lambda, Mode, ModuleId, Names, Op, Program, Reach, Term, Type, Var,
-};
+use crate::ir::{Binding, Def, Inlining, Item, ItemKind, Lambda, Mode, ModuleId, Names, Op, Program, Reach, Term, Var};
+use crate::passes::naming::can_name;
+use crate::passes::walk::callee_of;
 use crate::record::Recorder;
 
 pub fn make_calls_direct(program: &mut Program, findings: &Findings, recorder: &mut Recorder) {
@@ -32,76 +33,15 @@ pub fn make_calls_direct(program: &mut Program, findings: &Findings, recorder: &
     }
 }
 
-pub fn is_outside_functors(module: ModuleId, names: &Names) -> bool {
-    names[module].helper_reach == ModuleId::FILE
-}
-
-/// Whether the function can stand where one of type `wanted` does. It could fail to, if it only came
-/// there through a polymorphic function that other callers share.
-pub fn fits(lambda: &Lambda, mut wanted: &Type, names: &Names) -> bool {
-    lambda.params.iter().enumerate().all(|(index, &param)| {
-        let Type::Arrow(arrow) = wanted else { return false };
-        wanted = &arrow.2;
-        arrow.0 == lambda.labels.get(index) && covers(&names[param].ty, &arrow.1)
-    })
-}
-
-fn covers(general: &Type, ground: &Type) -> bool {
-    match (general, ground) {
-        (Type::Unknown | Type::Var(_), _) => true,
-        (Type::Arrow(one), Type::Arrow(two)) => one.0 == two.0 && covers(&one.1, &two.1) && covers(&one.2, &two.2),
-        (Type::Arrow(_), _) | (_, Type::Arrow(_)) => false,
-        _ => {
-            general.head() == ground.head()
-                && general.args().iter().zip(ground.args()).all(|(one, two)| covers(one, two))
-        }
-    }
-}
-
-/// Where each top-level variable is defined, and so where code that uses it may stand.
-pub struct Positions {
-    items: Map<Var, usize>,
-    /// For each item, the first of the run of definitions that it is in: no type is declared in between.
-    run_starts: Vec<usize>,
-}
-
-impl Positions {
-    pub fn of(program: &Program) -> Positions {
-        let (mut items, mut run_starts, mut start) = (Map::default(), Vec::new(), 0);
-        for (index, item) in program.items.iter().enumerate() {
-            items.extend(item.binding().into_iter().flat_map(Binding::defs).map(|def| (def.var, index)));
-            if !matches!(item.kind, ItemKind::Code(_) | ItemKind::Result(_)) || item.is_implied() {
-                start = index + 1;
-            }
-            run_starts.push(start);
-        }
-        Positions { items, run_starts }
-    }
-
-    /// The first item before which a copy of `term`, from the item at `home`, may stand; and the local
-    /// variables that it needs.
-    pub fn earliest(&self, term: &Term, home: usize, names: &Names) -> (usize, Vec<Var>) {
-        let (mut earliest, mut locals) = (self.run_starts[home], Vec::new());
-        for var in term.free_vars().into_iter().filter(|&var| !names[var].library) {
-            match self.items.get(&var) {
-                Some(index) => earliest = earliest.max(index + 1),
-                None => locals.push(var),
-            }
-        }
-        (earliest, locals)
-    }
-}
-
 /// Moves each closed function that is wanted to just before the first item that wants it.
 fn move_ahead(program: &mut Program, targets: &Map<Var, Var>) {
     let positions = Positions::of(program);
+    // For each function, the first item that calls it, and the variable through which it does.
     let mut wanted: Map<Var, (usize, Var)> = Map::default();
     for (index, item) in program.items.iter().enumerate() {
         item.for_each_term(|term| {
             term.walk(&mut |inner| {
-                if let Op::Call(call) = &inner.op
-                    && let Some((&callee, &function)) = call.callee.as_var().and_then(|var| targets.get_key_value(&var))
-                {
+                if let Some((&callee, &function)) = callee_of(&inner.op).and_then(|var| targets.get_key_value(&var)) {
                     wanted.entry(function).or_insert((index, callee));
                 }
             });
@@ -169,6 +109,7 @@ struct Caller<'a> {
 }
 
 impl Caller<'_> {
+    /// Lets later calls name this function.
     fn offer(&mut self, def: &Def) {
         if let Some(Lambda { params, labels, .. }) = def.value.as_lambda() {
             let header =
@@ -207,7 +148,7 @@ impl Caller<'_> {
         };
         let Some((name, header)) = self.named.get(function).filter(|(name, _)| *name != callee) else { return };
         let (names, wanted) = (&*self.names, &self.names[callee].ty);
-        let is_nameable = Reach::of_op(&Op::Atom((*name).into()), names).includes(self.module, names);
+        let is_nameable = can_name(&(*name).into(), self.module, names);
         if !is_nameable || !fits(header, wanted, names) || !covers(&names[*name].ty, wanted) {
             return;
         }

@@ -4,8 +4,9 @@ use crate::analysis::effects::Effects;
 use crate::analysis::occurrences::Occurrences;
 use crate::analysis::values::{Aim, Kind, Values, arms_taken};
 use crate::collections::{Map, OrderedMap, Set};
-use crate::ir::{Atom, Binding, Const, Def, Inlining, Names, Op, Program, Term, Type, Var, VarTable};
+use crate::ir::{Arm, Atom, Binding, Const, Def, Inlining, Names, Op, Program, Term, Type, Var, VarTable};
 use crate::passes::PassContext;
+use crate::passes::walk::walk_items;
 use crate::record::Rule;
 
 const WIDENED: Rule = Rule("widened-values");
@@ -34,9 +35,7 @@ impl Findings {
         let findings = Findings { occurrences: Occurrences::of_program(program), ..Findings::default() };
         let mut search = Search { names: &program.names, values: &values, findings, is_plain: VarTable::default() };
         program.bindings().for_each(|binding| search.binding(binding));
-        for item in &program.items {
-            item.for_each_term(|term| term.walk(&mut |inner| search.term(inner)));
-        }
+        walk_items(program, |term| search.term(term));
         let mut findings = search.findings;
         if !findings.dead_calls.is_empty() {
             let effects = Effects::refined(program, context.relaxed, &values);
@@ -77,14 +76,7 @@ impl Search<'_> {
         term.bindings.iter().for_each(|binding| self.binding(binding));
         term.op.for_each_atom(|atom| atom.as_var().into_iter().for_each(|var| self.constant(var)));
         match &term.op {
-            Op::Match(Atom::Var(subject), arms) => {
-                let kinds = || self.values.productions(*subject).map(|production| &production.kind);
-                let is_taken =
-                    |index| kinds().any(|kind| arms_taken(kind, arms, self.names).any(|taken| taken == index));
-                if kinds().all(|kind| *kind != Kind::Unknown) && !(0..arms.len()).all(is_taken) {
-                    self.findings.shapes.entry(*subject).or_insert_with(|| kinds().cloned().collect());
-                }
-            }
+            Op::Match(Atom::Var(subject), arms) => self.subject(*subject, arms),
             Op::Call(call) => call.callee.as_var().into_iter().for_each(|callee| self.callee(callee)),
             Op::Try(attempt) => {
                 let exception = attempt.raised.var;
@@ -93,6 +85,17 @@ impl Search<'_> {
                 }
             }
             _ => {}
+        }
+    }
+
+    fn subject(&mut self, var: Var, arms: &[Arm]) {
+        let kinds = || self.values.productions(var).map(|production| &production.kind);
+        if kinds().any(|kind| *kind == Kind::Unknown) {
+            return;
+        }
+        let taken: Set<usize> = kinds().flat_map(|kind| arms_taken(kind, arms, self.names)).collect();
+        if taken.len() < arms.len() {
+            self.findings.shapes.entry(var).or_insert_with(|| kinds().cloned().collect());
         }
     }
 

@@ -13,10 +13,11 @@ mod cases;
 mod direct;
 mod findings;
 mod parameters;
+mod placement;
 mod tags;
 mod webs;
 
-use super::{PassContext, inline, simplify, specialize};
+use super::{PassContext, simplify, specialize};
 use crate::analysis::occurrences::Occurrences;
 use crate::analysis::types;
 use crate::ir::Program;
@@ -58,7 +59,6 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
         if !calls_changed {
             break;
         }
-        inline::run(program, context);
         specialize::run(program, context);
     }
 }

@@ -10,7 +10,9 @@
 use super::UNUSED_PARAMETER;
 use crate::analysis::occurrences::Occurrences;
 use crate::collections::{Map, OrderedMap, Set};
-use crate::ir::{Binding, Def, Inlining, ItemKind, Names, Op, Program, Term, Type, Var};
+use crate::ir::{Def, Inlining, Names, Op, Program, Type, Var};
+use crate::passes::naming::retype_function;
+use crate::passes::walk::{callee_of, for_each_binding, for_each_binding_mut, walk_items, walk_items_mut};
 use crate::record::Recorder;
 
 /// Says whether any were dropped.
@@ -19,59 +21,54 @@ pub fn drop_unused(program: &mut Program, occurrences: &Occurrences, recorder: &
     if kept.is_empty() {
         return false;
     }
-    let names = &mut program.names;
-    let mut shorten = |binding: &mut Binding| {
+    for_each_binding_mut(program, |binding, names| {
         for def in binding.defs_mut() {
             if let Some(kept) = kept.get(&def.var) {
                 shorten_definition(def, kept, names, recorder);
             }
         }
-    };
-    for item in &mut program.items {
-        if let ItemKind::Code(binding) = &mut item.kind {
-            shorten(binding);
+    });
+    walk_items_mut(program, |term, _| {
+        if let (Some(kept), Op::Call(call)) = (callee_of(&term.op).and_then(|var| kept.get(&var)), &mut term.op) {
+            retain(&mut call.args, kept);
         }
-        item.for_each_term_mut(|term| {
-            term.walk_mut(&mut |inner| {
-                inner.bindings.iter_mut().for_each(&mut shorten);
-                if let Op::Call(call) = &mut inner.op
-                    && let Some(kept) = call.callee.as_var().and_then(|callee| kept.get(&callee))
-                {
-                    retain(&mut call.args, kept);
-                }
-            });
-        });
-    }
+    });
     true
+}
+
+/// The parameters of the functions whose calls are all known and complete.
+fn changeable_functions<'a>(program: &'a Program, occurrences: &Occurrences) -> OrderedMap<Var, &'a [Var]> {
+    let mut functions = OrderedMap::default();
+    for_each_binding(program, |binding| {
+        for def in binding.defs() {
+            let Some(lambda) = def.value.as_lambda().filter(|lambda| lambda.labels.is_none()) else { continue };
+            let (info, uses) = (&program.names[def.var], occurrences.of(def.var));
+            let is_fixed = info.exported || info.inlining == Inlining::Never || uses.in_carried;
+            if !is_fixed && uses.always_called_with(lambda.params.len()) {
+                functions.insert(def.var, lambda.params.as_slice());
+            }
+        }
+    });
+    functions
 }
 
 /// For each function that loses some, which of its parameters stay.
 fn choose(program: &Program, occurrences: &Occurrences) -> Map<Var, Vec<bool>> {
-    let names = &program.names;
-    let mut functions: OrderedMap<Var, &[Var]> = OrderedMap::default();
-    let mut terms: Vec<&Term> = Vec::new();
-    program.items.iter().for_each(|item| item.for_each_term(|term| term.walk(&mut |inner| terms.push(inner))));
-    let bindings =
-        program.items.iter().filter_map(|item| item.binding()).chain(terms.iter().flat_map(|term| &term.bindings));
-    for def in bindings.flat_map(Binding::defs).filter(|def| def.value.as_lambda().is_some()) {
-        let (info, uses) = (&names[def.var], occurrences.of(def.var));
-        if let Some(lambda) = def.value.as_lambda().filter(|lambda| lambda.labels.is_none())
-            && !(info.exported || info.inlining == Inlining::Never || uses.in_carried)
-            && uses.always_called_with(lambda.params.len())
-        {
-            functions.insert(def.var, &lambda.params);
-        }
+    let functions = changeable_functions(program, occurrences);
+    if functions.is_empty() {
+        return Map::default();
     }
+    // The variables that each parameter is given, and how often each variable is given to one.
     let mut givers: Map<Var, Vec<Var>> = Map::default();
     let mut handed_on: Map<Var, u32> = Map::default();
-    for term in terms {
-        let Op::Call(call) = &term.op else { continue };
+    walk_items(program, |term| {
+        let Op::Call(call) = &term.op else { return };
         let params = call.callee.as_var().and_then(|callee| functions.get(&callee)).copied().unwrap_or_default();
         for (&param, giver) in params.iter().zip(&call.args).filter_map(|(param, arg)| Some((param, arg.as_var()?))) {
             givers.entry(param).or_default().push(giver);
             *handed_on.entry(giver).or_default() += 1;
         }
-    }
+    });
     let is_used = |param: &Var| occurrences.of(*param).count > handed_on.get(param).copied().unwrap_or(0);
     let mut needed = Set::default();
     let mut need = |mut pending: Vec<Var>, needed: &mut Set<Var>| {
@@ -98,11 +95,7 @@ fn shorten_definition(def: &mut Def, kept: &[bool], names: &mut Names, recorder:
         recorder.made(UNUSED_PARAMETER, names[param].span, message);
     }
     retain(&mut lambda.params, kept);
-    let info = &mut names[def.var];
-    info.ty = shortened_type(&info.ty, kept);
-    if let Some(written) = &mut info.written {
-        std::rc::Rc::make_mut(written).annotation = None;
-    }
+    retype_function(def.var, shortened_type(&names[def.var].ty, kept), names);
 }
 
 fn shortened_type(ty: &Type, kept: &[bool]) -> Type {

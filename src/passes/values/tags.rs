@@ -9,8 +9,8 @@
 //! so that it is smaller than the closure. Polymorphic variants need no declaration.
 
 use super::DISPATCH_ON_TAG;
-use super::direct::{Positions, fits, is_outside_functors};
 use super::findings::Findings;
+use super::placement::{Positions, fits, is_outside_functors};
 use super::webs::{Partition, Web};
 use crate::analysis::types;
 use crate::collections::{Map, OrderedMap, Set};
@@ -18,6 +18,7 @@ use crate::ir::{
     Arm, Binding, Call, Const, Ctor, DataId, DataInfo, DataKind, Def, FieldInfo, Inlining, Mode, ModuleId, Names, Op,
     Pattern, Program, Reach, Renaming, Semantics, Term, Type, Var,
 };
+use crate::passes::walk::{callee_of, for_each_value_mut};
 use crate::record::Recorder;
 use crate::source::Span;
 
@@ -103,7 +104,7 @@ fn gather(program: &Program, partition: &Partition, members: &mut OrderedMap<Web
         }
         for term in terms {
             if let Op::Call(call) = &term.op
-                && let Some(web) = called_web(call, partition).and_then(|web| members.get_mut(&web))
+                && let Some(web) = called_web(&term.op, partition).and_then(|web| members.get_mut(&web))
             {
                 web.calls.push((call.clone(), index));
             }
@@ -111,8 +112,9 @@ fn gather(program: &Program, partition: &Partition, members: &mut OrderedMap<Web
     }
 }
 
-fn called_web(call: &Call, partition: &Partition) -> Option<Web> {
-    call.callee.as_var().filter(|&callee| !partition.is_function(callee)).map(|callee| partition.web_of(callee))
+/// The web of the functions that an indirect call may reach.
+fn called_web(op: &Op, partition: &Partition) -> Option<Web> {
+    callee_of(op).filter(|&callee| !partition.is_function(callee)).map(|callee| partition.web_of(callee))
 }
 
 impl Members {
@@ -150,7 +152,7 @@ impl Members {
         for (def, _) in &self.functions {
             def.value.op.for_each_child(|body| {
                 body.walk(&mut |term| {
-                    let callee = if let Op::Call(call) = &term.op { call.callee.as_var() } else { None };
+                    let callee = callee_of(&term.op);
                     is_apart &= !matches!(term.op, Op::Lambda(_));
                     is_apart &= callee.is_none_or(|var| partition.is_function(var) || names[var].library);
                     let mut named = 0;
@@ -205,14 +207,8 @@ impl Rewriter<'_> {
 
     fn term(&mut self, term: &mut Term, names: &mut Names) {
         term.for_each_child_mut(|child| self.term(child, names));
-        let mut is_callee = matches!(term.op, Op::Call(_));
-        let cases = if let Op::Call(call) = &term.op {
-            called_web(call, self.partition).and_then(|web| self.cases.get(&web))
-        } else {
-            None
-        };
-        term.op.for_each_atom_mut(|atom| match atom.as_var().and_then(|var| self.tags.get(&var)) {
-            _ if std::mem::take(&mut is_callee) => {}
+        let cases = called_web(&term.op, self.partition).and_then(|web| self.cases.get(&web));
+        for_each_value_mut(&mut term.op, |atom| match atom.as_var().and_then(|var| self.tags.get(&var)) {
             Some(&(tag, None)) => *atom = Const::Ctor(tag).into(),
             Some(&(tag, Some(captured))) => {
                 let var = names.temporary("tag", Mode::Strict, term.span);
@@ -246,7 +242,6 @@ impl Case {
         };
         let function = names.temporary("f", Mode::Strict, span);
         let binding = Binding::new(function, renaming.copy(&self.function, names));
-
         Arm { pattern, body: Term::call(function, call.args.clone(), span).after(vec![binding]) }
     }
 }

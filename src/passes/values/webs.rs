@@ -11,6 +11,9 @@ use crate::ir::{Atom, Binding, Ctor, DataKind, Def, Names, Op, Pattern, Prim, Pr
 
 pub type Web = usize;
 
+/// A join point's parameters, and an array's element, are treated as the components of a tuple.
+const POSITIONAL: Ctor = Ctor::Tuple(0);
+
 /// The way from a type to one of its parts.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Part {
@@ -24,6 +27,7 @@ struct Webs<'a> {
     names: &'a Names,
     sets: UnionFind<usize>,
     parts: Vec<Vec<(Part, Web)>>,
+    /// Neither these nor their parts may change.
     frozen: Vec<Web>,
     /// The variables that are bound to a `fun`. Each gets a second web, for its uses as a value.
     as_value: Map<Var, Web>,
@@ -36,6 +40,7 @@ pub struct Partition {
     roots: Vec<Web>,
     as_value: Map<Var, Web>,
     fixed: Set<Web>,
+    /// The webs that each is a part of.
     wholes: Map<Web, Vec<Web>>,
 }
 
@@ -239,7 +244,7 @@ impl Webs<'_> {
                 self.store(record, Ctor::Data(*id), *index, value);
             }
             Op::Jump(join, args) => {
-                args.iter().enumerate().for_each(|(index, arg)| self.store(join.index(), Ctor::Tuple(0), index, arg));
+                args.iter().enumerate().for_each(|(index, arg)| self.store(join.index(), POSITIONAL, index, arg));
             }
             Op::Match(subject, arms) => {
                 let subject = self.atom(subject);
@@ -249,7 +254,7 @@ impl Webs<'_> {
                 }
             }
             Op::Prim(Prim::ArrayLiteral, elements) => {
-                elements.iter().for_each(|element| self.store(result, Ctor::Tuple(0), 0, element));
+                elements.iter().for_each(|element| self.store(result, POSITIONAL, 0, element));
             }
             Op::Prim(Prim::ArrayGet | Prim::ArrayUnsafeGet, operands) => {
                 let array = self.atom(&operands[0]);

@@ -1,3 +1,5 @@
+//! The pass `lift`: what moves, what stays, and why.
+
 use super::after;
 use crate::support::{Folder, interpret, native, optimize};
 

@@ -1,3 +1,5 @@
+//! The pass `values`: each rule, and the programs that it must leave alone.
+
 use super::after;
 use crate::support::{Folder, interpret, optimize};
 

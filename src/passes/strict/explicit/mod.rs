@@ -13,11 +13,11 @@ mod parameters;
 mod quiet;
 mod sink;
 
-use super::walk_items;
 use crate::analysis::effects::Effects;
 use crate::analysis::strictness::direct_functions;
 use crate::collections::{Map, Set};
 use crate::ir::{Atom, Binding, Names, Op, Prim, Program, Semantics, Term, Type, Var};
+use crate::passes::walk::{walk_items, walk_items_mut};
 use crate::passes::{PassContext, simplify};
 
 /// Removing one `lazy` can bare another. The rules are tried this often at most.
@@ -26,9 +26,7 @@ const MOST_ROUNDS: usize = 3;
 /// Whether the program is call-by-value already, with no `lazy` in it.
 pub fn has_nothing_to_do(program: &Program) -> bool {
     let mut has_lazy = false;
-    for item in &program.items {
-        item.for_each_term(|term| term.walk(&mut |inner| has_lazy |= matches!(inner.op, Op::Lazy(_))));
-    }
+    walk_items(program, |term| has_lazy |= matches!(term.op, Op::Lazy(_)));
     program.names.semantics == Semantics::Eager && !has_lazy
 }
 
@@ -87,7 +85,7 @@ fn strip_forces(program: &mut Program, vars: &Set<Var>, functions: &Map<Var, Vec
     for (&function, _) in functions.iter().filter(|(_, params)| params.iter().any(|param| vars.contains(param))) {
         (program.names[function].ty, program.names[function].written) = (Type::Unknown, None);
     }
-    walk_items(program, |term, _| {
+    walk_items_mut(program, |term, _| {
         if let Some(var) = forced(&term.op).filter(|var| vars.contains(var)) {
             term.op = Op::Atom(Atom::Var(var));
         }

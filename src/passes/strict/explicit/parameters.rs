@@ -10,15 +10,16 @@
 use super::{arguments, changeable_functions, forced, strip_forces, suspension};
 use crate::analysis::effects::Effects;
 use crate::collections::{Map, Set};
-use crate::ir::{Atom, Binding, Item, Mode, Op, Prim, Program, Term, Var};
-use crate::passes::strict::{FORCED_PARAMETER, walk_items};
+use crate::ir::{Atom, Binding, Mode, Op, Prim, Program, Term, Var};
+use crate::passes::strict::FORCED_PARAMETER;
+use crate::passes::walk::{for_each_binding, walk_items, walk_items_mut};
 use crate::record::Recorder;
 
 pub fn run(program: &mut Program, effects: &Effects, recorder: &mut Recorder) {
     let functions = changeable_functions(program);
     let chosen = choose(program, &functions, effects, recorder);
     strip_forces(program, &chosen, &functions);
-    walk_items(program, |term, names| {
+    walk_items_mut(program, |term, names| {
         let Some(position) = arguments(&term.op, &functions).position(|(_, param)| chosen.contains(&param)) else {
             return;
         };
@@ -32,24 +33,17 @@ pub fn run(program: &mut Program, effects: &Effects, recorder: &mut Recorder) {
 }
 
 /// The parameters that are forced first, are otherwise only forced or handed to themselves, and are given some `lazy`.
-fn choose(
-    program: &mut Program,
-    functions: &Map<Var, Vec<Var>>,
-    effects: &Effects,
-    recorder: &mut Recorder,
-) -> Set<Var> {
+fn choose(program: &Program, functions: &Map<Var, Vec<Var>>, effects: &Effects, recorder: &mut Recorder) -> Set<Var> {
     let (mut used_otherwise, mut literals, mut given_literal) = (Set::default(), Set::default(), Set::default());
     let mut firsts = Vec::new();
-    let mut note = |binding: &Binding| {
+    for_each_binding(program, |binding| {
         for def in binding.defs() {
             let first = def.value.as_lambda().and_then(|lambda| first_forced(&lambda.body, effects));
             let is_param = |var: &Var| functions.get(&def.var).is_some_and(|params| params.contains(var));
             firsts.extend(first.filter(is_param).map(|param| (def.var, param)));
         }
-    };
-    program.items.iter().filter_map(Item::binding).for_each(&mut note);
-    walk_items(program, |term, _| {
-        term.bindings.iter().for_each(&mut note);
+    });
+    walk_items(program, |term| {
         literals.extend(term.bindings.iter().filter_map(suspension).map(|(var, _)| var));
         let mut uses = Vec::new();
         term.op.for_each_use(|var| uses.push(var));

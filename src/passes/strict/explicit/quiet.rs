@@ -9,7 +9,8 @@ use super::{arguments, changeable_functions, forced, open_value, strip_forces, s
 use crate::analysis::effects::Effects;
 use crate::collections::{Map, Set};
 use crate::ir::{Binding, Names, Op, Program, Term, TypeId, Var};
-use crate::passes::strict::{REMOVE_LAZY, subject, walk_items};
+use crate::passes::strict::{REMOVE_LAZY, subject};
+use crate::passes::walk::{walk_items, walk_items_mut};
 use crate::record::Recorder;
 
 /// If the members have not settled after this many rounds, nothing is changed.
@@ -19,9 +20,9 @@ pub fn run(program: &mut Program, effects: &Effects, recorder: &mut Recorder) {
     let functions = changeable_functions(program);
     let mut members: Set<Var> = functions.values().flatten().copied().collect();
     members.retain(|&param| program.names[param].ty.head() == Some(TypeId::LAZY));
-    walk_items(program, |term, names| {
+    walk_items(program, |term| {
         let suspensions = term.bindings.iter().filter_map(suspension).map(|(var, _)| var);
-        members.extend(suspensions.filter(|&var| !names[var].polymorphic));
+        members.extend(suspensions.filter(|&var| !program.names[var].polymorphic));
     });
     let mut webs =
         Webs { names: &program.names, effects, functions: &functions, members, spoilt: Vec::new(), ties: Vec::new() };
@@ -29,7 +30,7 @@ pub fn run(program: &mut Program, effects: &Effects, recorder: &mut Recorder) {
         return;
     }
     let members = webs.members;
-    walk_items(program, |term, names| {
+    walk_items_mut(program, |term, names| {
         for binding in &mut term.bindings {
             if let Some((var, code)) = suspension(binding).filter(|(var, _)| members.contains(var)) {
                 let message =
@@ -48,6 +49,7 @@ struct Webs<'a> {
     functions: &'a Map<Var, Vec<Var>>,
     /// The suspensions and parameters that may still become plain values.
     members: Set<Var>,
+    /// Those that must stay suspended.
     spoilt: Vec<Var>,
     /// If the first must stay suspended, so must the second.
     ties: Vec<(Var, Var)>,

@@ -13,7 +13,8 @@ use crate::analysis::effects::{Effect, Effects};
 use crate::analysis::occurrences::Occurrences;
 use crate::collections::{Map, Set};
 use crate::ir::{Binding, Def, Item, ItemKind, Names, Op, Program, Reach, Term, Var};
-use crate::passes::strict::{REMOVE_LAZY, subject, walk_items};
+use crate::passes::strict::{REMOVE_LAZY, subject};
+use crate::passes::walk::walk_items_mut;
 use crate::record::Recorder;
 use crate::source::Span;
 
@@ -22,14 +23,12 @@ const FARTHEST: usize = 200;
 
 pub fn run(program: &mut Program, effects: &Effects, recorder: &mut Recorder) {
     let occurrences = Occurrences::of_program(program);
-    let mut forces: Map<Var, u32> = Map::default();
-    walk_items(program, |term, _| forced(&term.op).into_iter().for_each(|var| *forces.entry(var).or_default() += 1));
     let is_only_forced = |var: Var, names: &Names| {
         let (uses, info) = (occurrences.of(var), &names[var]);
-        forces.get(&var) == Some(&uses.count) && !uses.in_carried && !info.polymorphic && !info.exported
+        uses.count > 0 && uses.lazy_forces == uses.count && !uses.in_carried && !info.polymorphic && !info.exported
     };
     let mut opened = top_level(program, is_only_forced, effects, recorder);
-    walk_items(program, |term, names| {
+    walk_items_mut(program, |term, names| {
         for index in (0..term.bindings.len()).rev() {
             let Some((var, code)) = suspension(&term.bindings[index]) else { continue };
             if !is_only_forced(var, names) {
@@ -60,6 +59,7 @@ fn top_level(
     recorder: &mut Recorder,
 ) -> Set<Var> {
     let Program { items, names, .. } = program;
+    // For each forced variable, the first definition of the last item that forces it.
     let mut last_users: Map<Var, Option<Var>> = Map::default();
     for item in items.iter() {
         let user = item.binding().and_then(|binding| binding.defs().first()).map(|def| def.var);
@@ -74,7 +74,7 @@ fn top_level(
         let search = Search { var, effect: effects.of_term(names, code), names, effects };
         let Some((offset, user)) = search.first_user(&items[index + 1..]) else { continue };
         let runs_first = search.forces(&user.value.bindings, &user.value.op);
-        if !runs_first && (last_users[&var] != Some(user.var) || user.value.as_lambda().is_some()) {
+        if !runs_first && (last_users.get(&var) != Some(&Some(user.var)) || user.value.as_lambda().is_some()) {
             continue;
         }
         // What this code forces may now have a later user than the one on record.
@@ -128,7 +128,7 @@ impl Search<'_> {
     fn route(&self, term: &Term, start: usize) -> Option<Route> {
         let mentions = |binding: &Binding| {
             let mut found = false;
-            binding.for_each_term(|value| found |= self.occurs_in(value));
+            binding.for_each_term(|value| found |= value.mentions(self.var));
             found
         };
         let rest = &term.bindings[start..];
@@ -138,7 +138,7 @@ impl Search<'_> {
             None => term.bindings.len(),
         };
         if let (true, Op::Match(_, arms)) = (index == term.bindings.len(), &term.op) {
-            let users: Vec<usize> = (0..arms.len()).filter(|&arm| self.occurs_in(&arms[arm].body)).collect();
+            let users: Vec<usize> = (0..arms.len()).filter(|&arm| arms[arm].body.mentions(self.var)).collect();
             if let [only] = users[..] {
                 return Some(Route::Arm(only, Box::new(self.route(&arms[only].body, 0)?)));
             }
@@ -149,16 +149,10 @@ impl Search<'_> {
     /// The first of `items` to use the variable, and its index, if it is a `let` with only code before it.
     fn first_user<'i>(&self, items: &'i [Item]) -> Option<(usize, &'i Def)> {
         let mut bindings = items.iter().take(FARTHEST).map_while(Item::binding).enumerate();
-        match bindings.find(|(_, binding)| binding.defs().iter().any(|def| self.occurs_in(&def.value)))? {
+        match bindings.find(|(_, binding)| binding.defs().iter().any(|def| def.value.mentions(self.var)))? {
             (index, Binding::Let(def)) if !self.names[def.var].polymorphic => Some((index, def)),
             _ => None,
         }
-    }
-
-    fn occurs_in(&self, term: &Term) -> bool {
-        let mut found = false;
-        term.walk(&mut |inner| found |= forced(&inner.op) == Some(self.var));
-        found
     }
 
     /// Whether this code surely forces the variable, with nothing before that the suspended code could not overtake.
