@@ -5,7 +5,7 @@
 //! result equals its argument.
 
 use crate::collections::Map;
-use crate::ir::{Arm, Atom, Binding, Call, Ctor, DataKind, Lambda, Names, Op, Pattern, Var};
+use crate::ir::{Arm, Atom, Binding, Call, Ctor, DataKind, Lambda, Names, Op, Pattern, Type, TypeId, Var};
 
 #[derive(Debug)]
 pub struct Mapper {
@@ -37,11 +37,9 @@ impl Mapper {
             (Pattern::OneOf(constants), Op::Atom(Atom::Const(result))) => constants == std::slice::from_ref(result),
             (Pattern::Ctor(Ctor::Data(id), vars), Op::Construct(ctor, fields)) => {
                 let origin = |field: &Atom| field.as_var().map(|var| origins.get(&var).copied().unwrap_or(var));
-                // With a second type parameter, the rebuilt value could have another type.
-                let keeps_type = names[*id].owner.is_some_and(|owner| names[owner].arity <= 1);
                 *ctor == Ctor::Data(*id)
                     && names[*id].kind == DataKind::Variant
-                    && keeps_type
+                    && names[*id].owner.is_some_and(|owner| keeps_type(owner, names))
                     && fields.iter().map(origin).eq(vars.iter().copied().map(Some))
             }
             _ => false,
@@ -59,4 +57,19 @@ impl Mapper {
         (call.args.len() == params.len() && (0..params.len()).all(is_passed_on))
             .then(|| call.args[self.data].as_var())?
     }
+}
+
+/// Whether a value that is rebuilt from the same elements must have the same type. It need not, if
+/// the type has a second parameter, or one that no element shows.
+fn keeps_type(id: TypeId, names: &Names) -> bool {
+    let mut fields = names[id].cases.iter().flat_map(|&case| &names[case].fields);
+    match names[id].arity {
+        0 => true,
+        1 => fields.any(|field| field.ty.head() != Some(id) && has_variable(&field.ty)),
+        _ => false,
+    }
+}
+
+fn has_variable(ty: &Type) -> bool {
+    matches!(ty, Type::Var(_)) || ty.args().iter().any(has_variable)
 }

@@ -118,3 +118,13 @@ fn a_list_that_a_local_producer_ends_in_stays_in_scope() {
       ;; (0, List.fold_right ( + ) (let rec from n = if n > 3 then ending else n :: from (n + 1) in from 1) 0)";
     assert_eq!(interpret(text, &["--passes=deforest"]).success(), "(0, 44)\n");
 }
+
+#[test]
+fn a_map_that_changes_a_phantom_parameter_is_not_the_identity() {
+    keeps_behaviour(
+        "type 'unit amounts = End | Amount of int * 'unit amounts
+         let rec map f = function End -> End | Amount (x, rest) -> Amount (f x, map f rest)
+         let relabel (amounts : int amounts) : string amounts = map (fun x -> x) amounts
+         let () = match relabel (Sys.opaque_identity (Amount (1, End))) with End -> () | Amount (x, _) -> print_int x",
+    );
+}
