@@ -6,7 +6,8 @@
 use crate::analysis::recursion::for_each_call_of;
 use crate::collections::{Map, OrderedMap, OrderedSet};
 use crate::ir::{
-    Arm, Atom, Binding, Const, Ctor, DataId, Def, Lambda, Mode, Name, Names, Op, Pattern, Prim, Term, Type, TypeId, Var,
+    Arm, Atom, Binding, Const, Ctor, DataId, Def, Lambda, Mode, Name, Names, Op, Pattern, Prim, Term, TypeId, Var,
+    VarInfo,
 };
 use crate::source::Span;
 
@@ -186,7 +187,7 @@ impl Loop<'_> {
         for var in exit.free_vars() {
             if !self.params.contains(&var) && !self.outer.contains(&var) {
                 if !self.cells.contains_key(&var) {
-                    self.add_cell(var, placeholder(&self.names[var].ty)?.into());
+                    self.add_cell(var, placeholder(&self.names[var])?.into());
                 }
                 assignments.push((self.cells[&var], var.into()));
             }
@@ -240,9 +241,12 @@ fn is_same_code(one: &Term, other: &Term) -> bool {
     one.as_op().is_some() && one.as_op() == other.as_op()
 }
 
-/// A value to fill a `ref` of this type with until the loop ends.
-fn placeholder(ty: &Type) -> Option<Const> {
-    Some(match ty.head()? {
+/// A value to fill the variable's `ref` with until the loop ends. A `ref` has only one type.
+fn placeholder(info: &VarInfo) -> Option<Const> {
+    if info.polymorphic && !info.ty.is_ground() {
+        return None;
+    }
+    Some(match info.ty.head()? {
         TypeId::INT => Const::Int(0),
         TypeId::FLOAT => Const::float(0.),
         TypeId::BOOL => Const::bool(false),

@@ -114,7 +114,7 @@ impl Finder<'_> {
     }
 
     /// Moves a member of the group into the only other function that calls it, as an inner loop.
-    fn nest_one(&self, defs: &mut Vec<Def>) -> Option<()> {
+    fn nest_one(&mut self, defs: &mut Vec<Def>) -> Option<()> {
         let calls = |callee: Var, def: &Def| {
             let mut count = 0;
             for_each_call_of(callee, &def.value, |_| count += 1);
@@ -128,6 +128,7 @@ impl Finder<'_> {
             Some((index, caller.var))
         })?;
         let inner = defs.remove(inner);
+        self.names[inner.var].reach = None;
         let caller = defs.iter_mut().find(|def| def.var == outer)?.value.as_lambda_mut()?;
         caller.body = caller.body.take().after(components(vec![inner]));
         Some(())

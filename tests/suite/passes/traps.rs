@@ -128,3 +128,11 @@ fn a_map_that_changes_a_phantom_parameter_is_not_the_identity() {
          let () = match relabel (Sys.opaque_identity (Amount (1, End))) with End -> () | Amount (x, _) -> print_int x",
     );
 }
+
+#[test]
+fn a_way_out_of_a_loop_keeps_a_polymorphic_value_out_of_a_ref() {
+    let text = "let rec go i x = let empty = List.rev [] in
+        if i = 0 then (List.length (1 :: empty) + List.length (\"s\" :: empty), x) else go (i - 1) (x +. 1.)
+      let () = print_int (fst (go 3 0.))";
+    assert_eq!(native(&optimize(text, &["--passes=loops"])).success(), "2");
+}
