@@ -14,7 +14,7 @@ use crate::collections::{Map, Set};
 use crate::ir::{
     Arm, Atom, Binding, Ctor, DataKind, FieldInfo, Mode, ModuleId, Names, Op, Pattern, Program, Term, Type, Var,
 };
-use crate::passes::naming::{atoms, can_build};
+use crate::passes::naming::{atoms, can_build, retype_function};
 use crate::passes::simplify::MAX_PARAMS;
 use crate::passes::walk::{for_each_binding_mut, walk_items};
 use crate::record::Recorder;
@@ -35,7 +35,7 @@ pub fn run(program: &mut Program, strictness: &Strictness, recorder: &mut Record
     for_each_binding_mut(program, |binding, names| {
         for def in binding.defs_mut() {
             let (Some(splits), Some(lambda)) = (splits.get(&def.var), def.value.as_lambda_mut()) else { continue };
-            names[def.var].ty = Type::Unknown;
+            retype_function(def.var, Type::Unknown, names);
             for Split { position, ctor, fields } in splits {
                 let whole = lambda.params[*position];
                 lambda.params.splice(*position..=*position, fields.iter().copied());

@@ -15,6 +15,7 @@ use crate::analysis::strictness::{Depth, Strictness};
 use crate::collections::{Map, Set};
 use crate::ir::{Atom, Binding, Def, Inlining, Mode, Names, Op, Prim, Program, Term, Type, Var};
 use crate::passes::naming::atoms;
+use crate::passes::simplify::MAX_PARAMS;
 use crate::passes::walk::{callee_of, walk_items_mut};
 
 /// How deep a variant may recurse.
@@ -164,7 +165,8 @@ impl Survey<'_> {
         let info = &self.names[*var];
         // A variant of a variant would gain only at its way out to the original, which must stay lazy.
         let may_copy = info.inlining != Inlining::Never && !info.name.contains(SUFFIX) && lambda.labels.is_none();
-        (may_copy && value.size_within(LARGEST).is_some() && self.gains(&lambda.body))
+        let has_place_for_room = lambda.params.len() < MAX_PARAMS;
+        (may_copy && has_place_for_room && value.size_within(LARGEST).is_some() && self.gains(&lambda.body))
             .then_some((*var, lambda.params.len()))
     }
 

@@ -89,3 +89,26 @@ fn what_may_fail_or_is_given_a_thunk_stays_suspended() {
         (go 10 (1 / 0), go 10 (failwith \"unused\"))";
     assert!(count(text, "strict", "(7, 7)", "thunks") > 10);
 }
+
+#[test]
+fn a_function_that_takes_a_tuple_in_pieces_loses_its_written_type() {
+    let text =
+        "let rec go : int * int -> int = fun (n, acc) -> if n = 0 then acc else go (n - 1, acc + n);; go (10, 0)";
+    let result = optimize(text, &["--passes=strict"]);
+    assert!(result.contains("go n acc"), "{result}");
+    assert_eq!(interpret(&result, &[]).success(), "55\n");
+}
+
+#[test]
+fn a_variant_never_has_too_many_parameters_for_a_tail_call() {
+    let has_variant = |extra: &str| {
+        let text = format!(
+            "let rec down {extra} n = if n = 0 then [[{}]] else [n] :: down {extra} (n - 1);; down {} 9",
+            extra.replace(' ', "; "),
+            extra.replace(char::is_alphabetic, "1")
+        );
+        optimize(&text, &["--passes=strict"]).contains("down_whole")
+    };
+    assert!(has_variant("a b c d e f g"));
+    assert!(!has_variant("a b c d e f g h"));
+}
