@@ -9,6 +9,7 @@ use crate::collections::{Map, Set};
 use crate::ir::{Binding, Def, Item, ItemKind, Mode, Names, Op, Prim, Program, Reach, Semantics, Term, Type, Var};
 use crate::passes::PassContext;
 use crate::passes::purity::{Purity, rewrite_items};
+use crate::passes::walk::callee_of;
 use crate::record::Recorder;
 
 /// Fetching a value costs about one operation, so moving fewer than this gains nothing.
@@ -182,7 +183,10 @@ impl Hoister<'_> {
     /// Takes the value out of `def`, which then only forces it.
     fn suspend(&mut self, def: &mut Def) -> Binding {
         let (value, info) = (def.value.take(), &self.names[def.var]);
-        let (span, name) = (value.span, format!("{}_once", self.names.identifier(def.var)));
+        let mut models = std::iter::once(def.var).chain(callee_of(&value.op));
+        let model = models.find(|&var| !self.names[var].temporary);
+        let name = model.map_or("invariant".to_owned(), |var| format!("{}_once", self.names.identifier(var)));
+        let span = value.span;
         let ty = info.ty.clone();
         let var = self.names.fresh(name, span);
         if self.names.semantics == Semantics::Lazy {
