@@ -12,6 +12,9 @@ use crate::record::Recorder;
 
 /// The most branches that one constructor is copied into.
 const MOST_COPIES: usize = 4;
+/// The most bindings that move into one later binding. A chain in which each feeds the next would
+/// otherwise nest as deep as it is long, in quadratic time.
+const MOST_ARRIVALS: usize = 16;
 
 pub fn sink(program: &mut Program, context: &mut PassContext) {
     rewrite_items(program, context.relaxed, |item, names, purity| {
@@ -107,7 +110,11 @@ impl Sinker<'_> {
         let mut moved = Moved::default();
         for (index, slot) in kept.iter_mut().enumerate().rev() {
             let Some(binding) = slot else { continue };
-            match users.of(binding).filter(|places| pays(binding, places, leaves) && self.may_move(binding)) {
+            let has_room = |place: &Place| {
+                matches!(place, Place::Arm(_)) || moved.get(place).is_none_or(|arrivals| arrivals.len() < MOST_ARRIVALS)
+            };
+            let places = users.of(binding).filter(|places| places.iter().all(has_room));
+            match places.filter(|places| pays(binding, places, leaves) && self.may_move(binding)) {
                 Some(places) => {
                     self.recorder.count(SINK);
                     for place in places {
