@@ -17,8 +17,20 @@ use crate::source::Span;
 /// More would not fit in registers.
 const MOST_FIELDS: usize = 8;
 
-pub fn split(program: &mut Program, occurrences: &Occurrences, recorder: &mut Recorder) {
-    let names = &mut program.names;
+/// Which code assigns to a `ref`.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Writers {
+    /// Only the function that made it, so no call changes it.
+    #[default]
+    Owner,
+    Closures,
+}
+
+/// The `ref`s that stand for single fields.
+pub type Parts = Map<Var, Writers>;
+
+pub fn split(program: &mut Program, occurrences: &Occurrences, recorder: &mut Recorder) -> Parts {
+    let (names, mut parts) = (&mut program.names, Parts::default());
     for item in &mut program.items {
         let module = item.module;
         item.for_each_term_mut(|term| {
@@ -26,15 +38,23 @@ pub fn split(program: &mut Program, occurrences: &Occurrences, recorder: &mut Re
             survey.term(term, names);
             let chosen = survey.choose(occurrences, module, names);
             if !chosen.is_empty() {
-                Splitter { names, recorder, chosen, cells: Map::default() }.term(term);
+                let mut splitter = Splitter { names, recorder, chosen, cells: Map::default() };
+                splitter.term(term);
+                for (cell, new) in splitter.cells {
+                    parts.extend(new.into_iter().map(|part| (part, survey.cells[&cell].writers)));
+                }
             }
         });
     }
+    parts
 }
 
 #[derive(Default)]
 struct Cell {
+    /// The survey's counts where it is made.
     depth: usize,
+    closures: usize,
+    writers: Writers,
     /// How often it is read or assigned.
     accesses: u32,
     /// The constructor of a new value that a loop assigns to it.
@@ -56,6 +76,8 @@ struct Survey {
     exits: Map<Var, Vec<Var>>,
     /// The number of loops and functions around the walk.
     depth: usize,
+    /// The number of terms around the walk that may run later.
+    closures: usize,
 }
 
 impl Survey {
@@ -72,16 +94,19 @@ impl Survey {
             _ => {}
         }
         let repeats = usize::from(matches!(term.op, Op::Lambda(_) | Op::While(..) | Op::For(_)));
+        let delays = usize::from(matches!(term.op, Op::Lambda(_) | Op::Lazy(_) | Op::Carried(_)));
         self.depth += repeats;
+        self.closures += delays;
         term.op.for_each_child(|child| self.term(child, names));
         self.depth -= repeats;
+        self.closures -= delays;
     }
 
     fn definition(&mut self, Def { var, value }: &Def, names: &Names) {
         match value.as_op() {
             Some(Op::Field(DataId::REF, _, Atom::Var(cell))) => return self.read(*cell, Some(*var)),
             Some(Op::Construct(Ctor::Data(DataId::REF), _)) => {
-                self.cells.insert(*var, Cell { depth: self.depth, ..Cell::default() });
+                self.cells.insert(*var, Cell { depth: self.depth, closures: self.closures, ..Cell::default() });
             }
             _ if self.cells.is_empty() => {}
             _ => value.for_each_exit(&mut |exit| match exit.op {
@@ -105,6 +130,9 @@ impl Survey {
     fn assign(&mut self, cell: Var, value: &Atom) {
         let Some(cell) = self.cells.get_mut(&cell) else { return };
         cell.accesses += 1;
+        if self.closures > cell.closures {
+            cell.writers = Writers::Closures;
+        }
         let Some(value) = value.as_var() else { return };
         if self.depth > cell.depth {
             cell.built = cell.built.or(self.builds.get(&value).copied());

@@ -12,6 +12,7 @@ mod cells;
 mod choose;
 mod merges;
 mod rewrite;
+mod stores;
 
 use super::{PassContext, float, simplify};
 use crate::analysis::occurrences::Occurrences;
@@ -31,11 +32,12 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
     if !program.any_op(|op| matches!(op, Op::Construct(ctor, _) if program.names.product_width(*ctor).is_some())) {
         return;
     }
+    let mut parts = cells::Parts::default();
     for _ in 0..MOST_ROUNDS {
-        let so_far = context.recorder.total();
         let mut occurrences = Occurrences::of_program(program);
-        cells::split(program, &occurrences, &mut context.recorder);
-        let has_split = context.recorder.total() != so_far;
+        let new_parts = cells::split(program, &occurrences, &mut context.recorder);
+        let has_split = !new_parts.is_empty();
+        parts.extend(new_parts);
         if has_split {
             occurrences = Occurrences::of_program(program);
         }
@@ -45,6 +47,8 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
             break;
         }
         rewrite::unbox(program, &chosen, &mut context.recorder);
+        simplify::tidy(program, context);
+        stores::drop_idle(program, &parts, &mut context.recorder);
         simplify::tidy(program, context);
         float::sink(program, context);
     }

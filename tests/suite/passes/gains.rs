@@ -111,3 +111,16 @@ fn a_member_of_a_loop_that_does_not_call_itself_gets_no_loop_of_its_own() {
     assert_eq!(result.matches("while").count(), 1, "{result}");
     assert_eq!(native(&result).success(), native(text).success());
 }
+
+#[test]
+fn a_field_that_does_not_change_is_not_assigned() {
+    let text = "type state = { left : int; right : int }
+      let () = let s = ref { left = 0; right = 0 } in
+        for i = 1 to 9 do
+          if i mod 2 = 0 then s := { !s with left = Hashtbl.hash !s.left } else s := { !s with right = !s.right + i }
+        done;
+        print_int (!s.left + !s.right)";
+    let result = optimize(text, &["--passes=unbox"]);
+    assert_eq!(["left :=", "right :="].map(|store| result.matches(store).count()), [1, 1], "{result}");
+    assert_eq!(native(&result).success(), native(text).success());
+}

@@ -144,3 +144,20 @@ fn a_long_chain_of_choices_does_not_sink_into_one_nest() {
     let deepest = result.lines().map(|line| line.len() - line.trim_start().len()).max();
     assert!(deepest < Some(100), "{result}");
 }
+
+#[test]
+fn a_field_is_restored_after_something_else_has_assigned_it() {
+    let changes = ["bump ()", "Lazy.force later", "if i > 2 then p := (0, i)", "for j = 1 to i do p := (j, j) done"];
+    let program = |change| {
+        format!(
+            "let () = let p = ref (0, 0) in
+               let[@inline never] bump () = p := (1, 100) in
+               for i = 1 to 5 do
+                 let later = Sys.opaque_identity (lazy (p := (2, 200))) in
+                 let a, b = !p in ({change}); p := (a + i, b)
+               done;
+               let a, b = !p in print_int (a + b)\n"
+        )
+    };
+    keeps_behaviour(&changes.map(program).concat());
+}
