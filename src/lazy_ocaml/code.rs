@@ -5,7 +5,7 @@
 
 use super::host::Host;
 use super::layout::Layout;
-use super::runtime::Runtime;
+use super::runtime::{CAST, Runtime};
 use crate::analysis::strictness::is_flat;
 use crate::collections::{Map, PersistentMap, Set};
 use crate::ir::{Arm, Atom, Binding, Call, Const, Ctor, Def, Mode, Names, Op, Pattern, Prim, Term, Var};
@@ -142,16 +142,15 @@ impl Translator<'_> {
             Op::Atom(Atom::Var(var)) if self.thunks.contains(var) && !block.values.contains_key(var) => {
                 *op = self.force(*var);
             }
-            Op::Construct(ctor, fields) => {
-                self.read_before_calls(fields, block);
-                self.operands(fields, block, |this, index| this.layout.is_thunk(*ctor, index));
-                self.constructor(ctor);
-            }
+            Op::Construct(ctor, fields) => self.construction(ctor, fields, block),
             Op::Field(id, index, record) => {
                 self.evaluate(record, block);
-                if self.layout.is_thunk(Ctor::Data(*id), *index) {
-                    let field = self.bind("field", op.clone(), block);
-                    *op = self.runtime.call("force", vec![field.into()], self.names);
+                let (ctor, index) = (Ctor::Data(*id), *index);
+                if self.layout.needs_cast(ctor, index, self.names) {
+                    *op = self.applied(CAST, op.clone(), block);
+                }
+                if self.layout.is_thunk(ctor, index) {
+                    *op = self.applied("force", op.clone(), block);
                 }
             }
             Op::Lambda(lambda) => {
@@ -181,6 +180,24 @@ impl Translator<'_> {
                 op.for_each_child_mut(|child| self.term(child, block.inner()));
             }
         }
+    }
+
+    fn construction(&mut self, ctor: &mut Ctor, fields: &mut [Atom], block: &mut Block) {
+        self.read_before_calls(fields, block);
+        self.operands(fields, block, |this, index| this.layout.is_thunk(*ctor, index));
+        for (index, field) in fields.iter_mut().enumerate() {
+            if self.layout.needs_cast(*ctor, index, self.names) {
+                let cast = self.runtime.call(CAST, vec![field.clone()], self.names);
+                *field = self.bind("field", cast, block).into();
+            }
+        }
+        self.constructor(ctor);
+    }
+
+    /// A function of the runtime, called on what `read` takes out of a field.
+    fn applied(&mut self, function: &str, read: Op, block: &mut Block) -> Op {
+        let field = self.bind("field", read, block);
+        self.runtime.call(function, vec![field.into()], self.names)
     }
 
     /// `ocamlopt` reads a pattern's field where it is used. After a call, that would keep the matched
@@ -238,6 +255,7 @@ impl Translator<'_> {
     }
 
     fn arm(&mut self, arm: &mut Arm, block: &Block) {
+        let mut casts = Vec::new();
         match &mut arm.pattern {
             Pattern::Ctor(ctor, vars) => {
                 self.thunks.extend(
@@ -246,12 +264,25 @@ impl Translator<'_> {
                 if vars.iter().any(|var| self.thunks.contains(var)) {
                     self.beside_thunks.extend(vars.iter().filter(|var| !self.thunks.contains(var)));
                 }
+                for (index, var) in vars.iter_mut().enumerate() {
+                    if self.layout.needs_cast(*ctor, index, self.names) && arm.body.mentions(*var) {
+                        casts.push(self.cast_field(var, arm.body.span));
+                    }
+                }
                 self.constructor(ctor);
             }
             Pattern::OneOf(constants) => constants.iter_mut().for_each(|constant| self.constant(constant)),
             Pattern::Any => {}
         }
         self.term(&mut arm.body, block.inner());
+        arm.body.bindings.splice(..0, casts);
+    }
+
+    /// Puts a new variable in the pattern, and binds the old one to its cast.
+    fn cast_field(&mut self, var: &mut Var, span: Span) -> Binding {
+        let raw = self.names.fresh_like(*var);
+        let cast = Term::new(self.runtime.call(CAST, vec![raw.into()], self.names), span);
+        Binding::new(std::mem::replace(var, raw), cast)
     }
 
     fn constructor(&self, ctor: &mut Ctor) {

@@ -3,9 +3,10 @@
 //! A field holds a `Lazy.t` if any construction anywhere may put a suspended value in it. An
 //! evaluated value is a `Lazy.t` as it stands, so the others pay only a test.
 
+use super::runtime::CAST;
 use crate::analysis::strictness::{Flow, is_flat};
 use crate::collections::{Map, OrderedSet, Set};
-use crate::ir::{Ctor, DataId, DataInfo, DataKind, ModuleId, Name, Names, Type, TypeId, TypeInfo};
+use crate::ir::{Ctor, DataId, DataInfo, DataKind, ModuleId, Name, Names, Type, TypeId, TypeInfo, Var};
 
 /// The words that generated text relies on.
 const RESERVED: [&str; 12] =
@@ -19,16 +20,24 @@ pub struct Layout {
     stream: Option<TypeId>,
     /// The types that are declared again.
     declared: OrderedSet<TypeId>,
+    /// The types of the fields of the program's own exceptions.
+    exceptions: Map<Var, Vec<Type>>,
     /// What the user called the constructors and fields that had to be renamed.
     shown_as: Map<Name, Name>,
 }
 
 impl Layout {
     /// Gives the `declared` types, their constructors and their fields names that hide nothing.
-    pub fn new(flow: Flow, delays_arguments: bool, declared: OrderedSet<TypeId>, names: &mut Names) -> Layout {
+    pub fn new(
+        flow: Flow,
+        delays_arguments: bool,
+        declared: OrderedSet<TypeId>,
+        exceptions: Map<Var, Vec<Type>>,
+        names: &mut Names,
+    ) -> Layout {
         let has_streams = (0..2).any(|index| flow.is_field_suspended(Ctor::Data(DataId::CONS), index));
         let stream = has_streams.then(|| declare_stream(names));
-        let mut layout = Layout { flow, delays_arguments, stream, declared, shown_as: Map::default() };
+        let mut layout = Layout { flow, delays_arguments, stream, declared, exceptions, shown_as: Map::default() };
         let mut taken: Set<Name> = RESERVED.map(Name::from).into_iter().collect();
         let mut taken_fields = Set::default();
         for id in layout.declared.clone().into_iter().chain(stream) {
@@ -83,9 +92,21 @@ impl Layout {
         !matches!(ctor, Ctor::Exception(_)) && self.flow.is_field_suspended(ctor, index)
     }
 
+    /// Whether the field's type has a part that the IR does not model, such as a polymorphic variant.
+    /// That part is declared as `Obj.t`, so what goes in or out of the field needs a cast.
+    pub fn needs_cast(&self, ctor: Ctor, index: usize, names: &Names) -> bool {
+        let ty = match ctor {
+            Ctor::Data(id) if names[id].kind != DataKind::Tag => names[id].fields.get(index).map(|field| &field.ty),
+            Ctor::Exception(var) => self.exceptions.get(&var).and_then(|fields| fields.get(index)),
+            _ => None,
+        };
+        ty.is_some_and(has_unknown)
+    }
+
     /// The expression for the value of a field, which `name` holds.
-    pub fn read(&self, ctor: Ctor, index: usize, name: &str) -> String {
-        if self.is_thunk(ctor, index) { format!("(force {name})") } else { name.to_owned() }
+    pub fn read(&self, ctor: Ctor, index: usize, name: &str, names: &Names) -> String {
+        let held = if self.needs_cast(ctor, index, names) { format!("({CAST} {name})") } else { name.to_owned() };
+        if self.is_thunk(ctor, index) { format!("(force {held})") } else { held }
     }
 
     /// The patterns for an empty list, and for one with a `head` and a `tail`.
@@ -98,7 +119,7 @@ impl Layout {
     /// The type that stands for `ty`, as text.
     pub fn spell(&self, ty: &Type, names: &Names) -> String {
         match ty {
-            Type::Unknown => "_".to_owned(),
+            Type::Unknown => "Obj.t".to_owned(),
             Type::Var(index) => type_variable(*index as usize),
             Type::Arrow(arrow) => {
                 format!("({} -> {})", self.slot(self.delays_arguments, &arrow.1, names), self.spell(&arrow.2, names))
@@ -167,6 +188,14 @@ impl Layout {
                 names[id].fields[index].ty = translated_type(&names[id].fields[index].ty, is_thunk, names);
             }
         }
+    }
+}
+
+fn has_unknown(ty: &Type) -> bool {
+    match ty {
+        Type::Unknown => true,
+        Type::Arrow(arrow) => has_unknown(&arrow.1) || has_unknown(&arrow.2),
+        _ => ty.args().iter().any(has_unknown),
     }
 }
 

@@ -39,7 +39,7 @@ pub fn translate(mut program: Program) -> Program {
         kept.defs().iter().for_each(|def| _ = direct.remove(&def.var));
     }
     let delays_arguments = delays_arguments(&program, &flow, &direct);
-    let layout = Layout::new(flow, delays_arguments, declared, &mut program.names);
+    let layout = Layout::new(flow, delays_arguments, declared, prepare::exceptions(&program), &mut program.names);
 
     let (names, mut runtime) = (&mut program.names, Runtime::default());
     let wrappers = host.wrap(|var| used.contains(&var), &layout, &mut runtime, names);

@@ -1,7 +1,7 @@
 //! Brings a lazy program into the plain shape that the translation expects.
 
 use crate::analysis::types;
-use crate::collections::{OrderedSet, Set};
+use crate::collections::{Map, OrderedSet, Set};
 use crate::ir::{
     Atom, Binding, Const, Ctor, Def, Entity, Item, ItemKind, Mode, ModuleId, Names, Op, Pattern, Program, Term, Type,
     TypeId, Var,
@@ -63,17 +63,13 @@ pub fn drop_unused(program: &mut Program) -> Set<Var> {
 
 /// An exception holds evaluated values, so building one from others may fail and must wait.
 pub fn delay_exceptions(item: &Item, names: &mut Names) {
-    let mut delay = |binding: &Binding| {
-        for def in binding.defs() {
-            if let Op::Construct(Ctor::Exception(_), fields) = &def.value.op
-                && !fields.iter().all(|field| names.is_evaluated(field))
-            {
-                names[def.var].mode = Mode::Lazy;
-            }
+    for_each_def(item, |def| {
+        if let Op::Construct(Ctor::Exception(_), fields) = &def.value.op
+            && !fields.iter().all(|field| names.is_evaluated(field))
+        {
+            names[def.var].mode = Mode::Lazy;
         }
-    };
-    item.for_each_term(|term| term.walk(&mut |inner| inner.bindings.iter().for_each(&mut delay)));
-    item.binding().into_iter().for_each(delay);
+    });
 }
 
 /// Whether a top-level value may keep a weak type variable, which OCaml does not let a file export.
@@ -109,6 +105,27 @@ pub fn declared_types(program: &Program, result: Option<&Type>) -> OrderedSet<Ty
     }
     types.retain(|&id| id > TypeId::LAZY && !names[id].cases.is_empty());
     types
+}
+
+/// The types of the fields of each exception that the program declares.
+pub fn exceptions(program: &Program) -> Map<Var, Vec<Type>> {
+    let mut exceptions = Map::default();
+    for item in &program.items {
+        for_each_def(item, |def| {
+            if let Op::NewException(declared) = &def.value.op {
+                exceptions.insert(def.var, declared.fields.clone());
+            }
+        });
+    }
+    exceptions
+}
+
+/// Visits the item's local definitions, then its own.
+fn for_each_def(item: &Item, mut visit: impl FnMut(&Def)) {
+    item.for_each_term(|term| {
+        term.walk(&mut |inner| inner.bindings.iter().flat_map(Binding::defs).for_each(&mut visit))
+    });
+    item.binding().into_iter().flat_map(Binding::defs).for_each(visit);
 }
 
 fn owners(op: &Op, names: &Names) -> Vec<TypeId> {

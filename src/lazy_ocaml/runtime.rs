@@ -17,6 +17,8 @@ pub const RESERVED: [&str; 5] = ["ready", "force", "force_once", "tag_of", PRINT
 /// The one function with an effect.
 pub const PRINT: &str = "print_result";
 
+pub const CAST: &str = "Obj.magic";
+
 /// The definitions, given as text, that the translated code calls.
 #[derive(Default)]
 pub struct Runtime {

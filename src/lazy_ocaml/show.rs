@@ -80,7 +80,7 @@ impl Shower<'_> {
     fn fields<'t>(&mut self, ctor: Ctor, types: impl Iterator<Item = &'t Type>) -> (Vec<String>, Vec<String>) {
         let field = |(index, ty)| {
             let var = format!("x{index}");
-            let shown = format!("{} {}", self.function(ty), self.layout.read(ctor, index, &var));
+            let shown = format!("{} {}", self.function(ty), self.layout.read(ctor, index, &var, self.names));
             (var, shown)
         };
         types.enumerate().map(field).unzip()
@@ -108,8 +108,8 @@ impl Shower<'_> {
 
     fn list(&self) -> String {
         let [empty, cell] = self.layout.list_patterns("x", "rest", self.names);
-        let [head, tail] =
-            [(0, "x"), (1, "rest")].map(|(index, var)| self.layout.read(Ctor::Data(DataId::CONS), index, var));
+        let [head, tail] = [(0, "x"), (1, "rest")]
+            .map(|(index, var)| self.layout.read(Ctor::Data(DataId::CONS), index, var, self.names));
         format!("Show.list (function {empty} -> None | {cell} -> Some ({head}, fun () -> {tail})) arg0")
     }
 

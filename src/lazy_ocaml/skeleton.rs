@@ -23,7 +23,9 @@ pub fn redeclare(code: &mut Vec<Item>, layout: &Layout, names: &Names) -> Vec<It
     let own: Set<&TypeId> = groups.iter().flatten().collect();
     let borrowed: Vec<TypeId> = layout.declared().iter().filter(|id| !own.contains(id)).copied().collect();
     let first = [Vec::from_iter(layout.stream().map(|_| TypeId::LIST)), borrowed].map(|group| (group, None));
-    code.iter_mut().for_each(|item| item.for_each_term_mut(|term| redeclare_exception(term, layout, names)));
+    for item in code {
+        item.for_each_term_mut(|term| term.walk_mut(&mut |inner| redeclare_exception(inner, layout, names)));
+    }
     let rest = groups.iter().cloned().zip(written.into_iter().map(|item| item.comment));
     first
         .into_iter()

@@ -115,3 +115,28 @@ fn only_the_fields_that_may_be_suspended_are_lazy() {
     let code = emit(text, "strict");
     assert!(code.contains("type s = S of int * s Lazy.t") && code.contains("force_once rest"), "{code}");
 }
+
+#[test]
+fn a_declared_type_may_mention_polymorphic_variants() {
+    let text = "
+        type 'a chain = Link of [ `Skip | `Add of int ] * 'a chain | Last of 'a | Marks of [ `X | `Y ] list
+        type light = { colour : [ `Red | `Green ]; turns : int }
+        exception Stuck of [ `Red | `Green ]
+        let rec chain n = if n = 0 then Last 1 else Link ((if n mod 2 = 0 then `Skip else `Add n), chain (n - 1))
+        let rec sum = function
+          | Last x -> x | Link (`Skip, rest) -> sum rest | Link (`Add k, rest) -> k + sum rest | Marks l -> List.length l
+        let rec switch l k = if k = 0 then l else if k < 0 then raise (Stuck l.colour)
+          else switch { colour = (match l.colour with `Red -> `Green | `Green -> `Red); turns = l.turns + 1 } (k - 1)
+        let marks = Marks [`X]
+        ;; (sum (chain 5), chain 2, switch { colour = `Red; turns = 0 } 3, sum marks, marks)";
+    assert_prints(text, "(10, Link (`Skip, Link (`Add 1, Last 1)), {colour = `Green; turns = 3}, 1, Marks [`X])");
+}
+
+#[test]
+fn a_local_exception_may_hold_a_stream() {
+    let text = "
+        let rec from n = n :: from (n + 1)
+        let first n = let exception Bad of int list in if n < 0 then raise (Bad (from n)) else List.hd (from n)
+        ;; first (List.nth (from 0) 3)";
+    assert_prints(text, "3");
+}
