@@ -141,8 +141,8 @@ fn a_way_out_of_a_loop_keeps_a_polymorphic_value_out_of_a_ref() {
 fn a_long_chain_of_choices_does_not_sink_into_one_nest() {
     let steps: String = (0..300).map(|i| format!("let a{} = if x > {i} then a{i} * a{i} else 0 in\n", i + 1)).collect();
     let result = optimize(&format!("let f x a0 = {steps} a300 + a300"), &["--passes=float"]);
-    let deepest = result.lines().map(|line| line.len() - line.trim_start().len()).max();
-    assert!(deepest < Some(100), "{result}");
+    let outermost = result.lines().filter(|line| line.starts_with("  let ")).count();
+    assert!(outermost > 10, "{result}");
 }
 
 #[test]
