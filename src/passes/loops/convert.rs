@@ -6,7 +6,8 @@
 use crate::analysis::recursion::for_each_call_of;
 use crate::collections::{Map, OrderedMap, OrderedSet};
 use crate::ir::{
-    Arm, Atom, Binding, Const, Ctor, DataId, Def, Lambda, Mode, Names, Op, Pattern, Prim, Term, Type, TypeId, Var,
+    Arm, Atom, Binding, Const, Ctor, DataId, Def, Lambda, Mode, Name, Names, Op, Pattern, Prim, Term, TypeId, Var,
+    VarInfo,
 };
 use crate::source::Span;
 
@@ -57,6 +58,7 @@ struct Loop<'a> {
     /// The `ref` for each varying parameter, and for each local that a way out needs.
     cells: OrderedMap<Var, Var>,
     setup: Vec<Binding>,
+    /// The ways out, which run after the loop.
     exits: Vec<Term>,
     /// There is one way out, so a Boolean tells whether it was taken.
     is_flag: bool,
@@ -66,17 +68,18 @@ struct Loop<'a> {
 
 impl Loop<'_> {
     fn add_cell(&mut self, var: Var, initial: Atom) {
-        let cell = self.new_ref(self.names[var].name.to_string(), initial);
+        let cell = self.new_ref(self.names[var].name.clone(), initial);
         self.cells.insert(var, cell);
     }
 
-    fn new_ref(&mut self, name: String, initial: Atom) -> Var {
+    fn new_ref(&mut self, name: impl Into<Name>, initial: Atom) -> Var {
         let cell = self.names.fresh(name, self.span);
         self.setup
             .push(Binding::new(cell, Term::new(Op::Construct(Ctor::Data(DataId::REF), vec![initial]), self.span)));
         cell
     }
 
+    /// Whether some path through the term may start another turn.
     fn goes_on(&self, term: &Term) -> bool {
         let mut goes_on = false;
         term.for_each_exit(&mut |exit| goes_on |= matches!(exit.op, Op::Jump(..)) || self.is_next_turn(&exit.op));
@@ -119,7 +122,7 @@ impl Loop<'_> {
     fn flagged(&mut self, mut turn: Term) -> Option<(Op, Term)> {
         self.is_flag = self.count_ways_out(&turn) == 1;
         let name = if self.is_flag { "running" } else { "way_out" };
-        let state = self.new_ref(name.to_owned(), self.signal(0).into());
+        let state = self.new_ref(name, self.signal(0).into());
         self.end_turns(&mut turn, Some(state))?;
         let current = self.names.temporary(name, Mode::Strict, self.span);
         let test = if self.is_flag {
@@ -178,12 +181,13 @@ impl Loop<'_> {
         }
     }
 
+    /// Puts in place of `exit` the assignments that save what it needs and end the loop.
     fn take_exit(&mut self, exit: &mut Term, state: Var) -> Option<()> {
         let mut assignments = Vec::new();
         for var in exit.free_vars() {
             if !self.params.contains(&var) && !self.outer.contains(&var) {
                 if !self.cells.contains_key(&var) {
-                    self.add_cell(var, placeholder(&self.names[var].ty)?.into());
+                    self.add_cell(var, placeholder(&self.names[var])?.into());
                 }
                 assignments.push((self.cells[&var], var.into()));
             }
@@ -237,9 +241,12 @@ fn is_same_code(one: &Term, other: &Term) -> bool {
     one.as_op().is_some() && one.as_op() == other.as_op()
 }
 
-/// A value to fill a `ref` of this type with until the loop ends.
-fn placeholder(ty: &Type) -> Option<Const> {
-    Some(match ty.head()? {
+/// A value to fill the variable's `ref` with until the loop ends. A `ref` has only one type.
+fn placeholder(info: &VarInfo) -> Option<Const> {
+    if info.polymorphic && !info.ty.is_ground() {
+        return None;
+    }
+    Some(match info.ty.head()? {
         TypeId::INT => Const::Int(0),
         TypeId::FLOAT => Const::float(0.),
         TypeId::BOOL => Const::bool(false),

@@ -114,23 +114,27 @@ impl Finder<'_> {
     }
 
     /// Moves a member of the group into the only other function that calls it, as an inner loop.
-    fn nest_one(&self, defs: &mut Vec<Def>) -> Option<()> {
+    fn nest_one(&mut self, defs: &mut Vec<Def>) -> Option<()> {
         let calls = |callee: Var, def: &Def| {
             let mut count = 0;
             for_each_call_of(callee, &def.value, |_| count += 1);
             count
         };
         let (inner, outer) = defs.iter().enumerate().find_map(|(index, def)| {
-            let is_entered_once = self.occurrences.of(def.var).count == calls(def.var, def) + 1;
+            if self.names[def.var].exported || self.occurrences.of(def.var).count != calls(def.var, def) + 1 {
+                return None;
+            }
             let caller = defs.iter().find(|other| other.var != def.var && calls(def.var, other) == 1)?;
-            (is_entered_once && !self.names[def.var].exported).then_some((index, caller.var))
+            Some((index, caller.var))
         })?;
         let inner = defs.remove(inner);
+        self.names[inner.var].reach = None;
         let caller = defs.iter_mut().find(|def| def.var == outer)?.value.as_lambda_mut()?;
         caller.body = caller.body.take().after(components(vec![inner]));
         Some(())
     }
 
+    /// Whether the function captures a `ref` or an outer loop, or passes itself a new float.
     fn pays(&self, def: &Def) -> bool {
         let Some(lambda) = def.value.as_lambda() else { return false };
         let mut captures = false;

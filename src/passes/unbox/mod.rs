@@ -12,8 +12,10 @@ mod cells;
 mod choose;
 mod merges;
 mod rewrite;
+mod stores;
 
 use super::{PassContext, float, simplify};
+use crate::analysis::occurrences::Occurrences;
 use crate::ir::{Ctor, Names, Op, Program, Type, Var};
 
 crate::record::rules! {
@@ -30,16 +32,23 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
     if !program.any_op(|op| matches!(op, Op::Construct(ctor, _) if program.names.product_width(*ctor).is_some())) {
         return;
     }
+    let mut parts = cells::Parts::default();
     for _ in 0..MOST_ROUNDS {
-        let so_far = context.recorder.total();
-        cells::split(program, &mut context.recorder);
-        let has_split = context.recorder.total() != so_far;
-        merges::name_merges(program, &mut context.recorder);
+        let mut occurrences = Occurrences::of_program(program);
+        let new_parts = cells::split(program, &occurrences, &mut context.recorder);
+        let has_split = !new_parts.is_empty();
+        parts.extend(new_parts);
+        if has_split {
+            occurrences = Occurrences::of_program(program);
+        }
+        merges::name_merges(program, &occurrences, &mut context.recorder);
         let chosen = choose::parameters(program);
         if chosen.is_empty() && !has_split {
             break;
         }
         rewrite::unbox(program, &chosen, &mut context.recorder);
+        simplify::tidy(program, context);
+        stores::drop_idle(program, &parts, &mut context.recorder);
         simplify::tidy(program, context);
         float::sink(program, context);
     }

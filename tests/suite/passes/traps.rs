@@ -118,3 +118,46 @@ fn a_list_that_a_local_producer_ends_in_stays_in_scope() {
       ;; (0, List.fold_right ( + ) (let rec from n = if n > 3 then ending else n :: from (n + 1) in from 1) 0)";
     assert_eq!(interpret(text, &["--passes=deforest"]).success(), "(0, 44)\n");
 }
+
+#[test]
+fn a_map_that_changes_a_phantom_parameter_is_not_the_identity() {
+    keeps_behaviour(
+        "type 'unit amounts = End | Amount of int * 'unit amounts
+         let rec map f = function End -> End | Amount (x, rest) -> Amount (f x, map f rest)
+         let relabel (amounts : int amounts) : string amounts = map (fun x -> x) amounts
+         let () = match relabel (Sys.opaque_identity (Amount (1, End))) with End -> () | Amount (x, _) -> print_int x",
+    );
+}
+
+#[test]
+fn a_way_out_of_a_loop_keeps_a_polymorphic_value_out_of_a_ref() {
+    let text = "let rec go i x = let empty = List.rev [] in
+        if i = 0 then (List.length (1 :: empty) + List.length (\"s\" :: empty), x) else go (i - 1) (x +. 1.)
+      let () = print_int (fst (go 3 0.))";
+    assert_eq!(native(&optimize(text, &["--passes=loops"])).success(), "2");
+}
+
+#[test]
+fn a_long_chain_of_choices_does_not_sink_into_one_nest() {
+    let steps: String = (0..300).map(|i| format!("let a{} = if x > {i} then a{i} * a{i} else 0 in\n", i + 1)).collect();
+    let result = optimize(&format!("let f x a0 = {steps} a300 + a300"), &["--passes=float"]);
+    let outermost = result.lines().filter(|line| line.starts_with("  let ")).count();
+    assert!(outermost > 10, "{result}");
+}
+
+#[test]
+fn a_field_is_restored_after_something_else_has_assigned_it() {
+    let changes = ["bump ()", "Lazy.force later", "if i > 2 then p := (0, i)", "for j = 1 to i do p := (j, j) done"];
+    let program = |change| {
+        format!(
+            "let () = let p = ref (0, 0) in
+               let[@inline never] bump () = p := (1, 100) in
+               for i = 1 to 5 do
+                 let later = Sys.opaque_identity (lazy (p := (2, 200))) in
+                 let a, b = !p in ({change}); p := (a + i, b)
+               done;
+               let a, b = !p in print_int (a + b)\n"
+        )
+    };
+    keeps_behaviour(&changes.map(program).concat());
+}
