@@ -11,7 +11,7 @@ use super::builtins::Builtin;
 use super::scope::{Meaning, Space, Value};
 use crate::ir::{Const, Ctor, DataId, Label, Labels, TypeId};
 use crate::lower::typed::{Expr, Kind};
-use crate::lower::types::{Node, Ty};
+use crate::lower::types::{Head, Node, Ty};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{self, ExprKind, Literal, Path};
 
@@ -19,8 +19,10 @@ use crate::syntax::ast::{self, ExprKind, Literal, Path};
 const PARAMETER_LIMIT: usize = 500;
 
 pub struct Argument<'a> {
-    pub label: Label,
-    pub value: &'a ast::Expr,
+    label: Label,
+    value: &'a ast::Expr,
+    /// Which application it was written in, from the outermost: in `(f a) b`, 1 for `a` and 0 for `b`.
+    depth: usize,
 }
 
 /// What a parameter receives.
@@ -40,7 +42,7 @@ struct Slot<'a> {
 
 impl<'a> Argument<'a> {
     pub fn positional(value: &'a ast::Expr) -> Argument<'a> {
-        Argument { label: Label::Positional, value }
+        Argument { label: Label::Positional, value, depth: 0 }
     }
 
     fn is_positional(&self) -> bool {
@@ -86,14 +88,16 @@ fn ends_in_string(expr: &ast::Expr) -> bool {
 
 impl<'a> Checker<'a> {
     pub(super) fn application(&mut self, mut callee: &'a ast::Expr, written: &'a [ast::Argument], span: Span) -> Expr {
-        let convert = |arg: &'a ast::Argument| Argument { label: label(&arg.label), value: &arg.value };
-        let mut args: Vec<Argument> = written.iter().map(convert).collect();
-        // `(f a) b`, `b |> f a` and `f a @@ b` are all `f a b`, as they are to the compiler.
+        let convert = |arg: &'a ast::Argument, depth| Argument { label: label(&arg.label), value: &arg.value, depth };
+        let mut args: Vec<Argument> = written.iter().map(|arg| convert(arg, 0)).collect();
+        let mut depth = 0;
+        // `(f a) b`, `b |> f a` and `f a @@ b` all become the one call `f a b`.
         loop {
             let is_plain = args.iter().all(Argument::is_positional);
             let path = match &callee.kind {
                 ExprKind::Apply(inner, first) if is_plain => {
-                    args.splice(..0, first.iter().map(convert));
+                    depth += 1;
+                    args.splice(..0, first.iter().map(|arg| convert(arg, depth)));
                     callee = inner;
                     continue;
                 }
@@ -199,8 +203,7 @@ impl<'a> Checker<'a> {
     /// Matches arguments with parameters, and gives the type after the last of those.
     fn assign(&mut self, function: Ty, args: Vec<Argument<'a>>, head: Span) -> (Vec<Slot<'a>>, Ty) {
         let count = args.len();
-        let ignores_labels =
-            args.iter().all(Argument::is_positional) && self.required_count(function) == Some(args.len());
+        let ignoring = self.depth_that_ignores_labels(function, &args);
         let (mut args, mut slots, mut ty) = (std::collections::VecDeque::from(args), Vec::new(), function);
         while let Some(first) = args.front() {
             let Some((label, from, to)) = self.types.as_arrow(ty) else {
@@ -216,8 +219,9 @@ impl<'a> Checker<'a> {
                 continue;
             };
             let is_optional = matches!(label, Label::Optional(_));
-            let fits =
-                |arg: &Argument| label_name(&arg.label) == label_name(&label) || (ignores_labels && !is_optional);
+            let fits = |arg: &Argument| {
+                label_name(&arg.label) == label_name(&label) || (Some(arg.depth) == ignoring && !is_optional)
+            };
             let filling = match args.iter().position(fits).and_then(|index| args.remove(index)) {
                 Some(arg) => Filling::Given(arg),
                 None if is_optional && args.iter().any(Argument::is_positional) => Filling::Default,
@@ -232,14 +236,28 @@ impl<'a> Checker<'a> {
         (slots, ty)
     }
 
-    /// How many arguments a full application has, if the type says so.
-    fn required_count(&self, mut ty: Ty) -> Option<usize> {
-        let mut count = 0;
-        for _ in 0..PARAMETER_LIMIT {
-            let Some((label, _, to)) = self.types.as_arrow(ty) else {
-                return (!matches!(self.types.node(ty), Node::Var)).then_some(count);
-            };
-            (count, ty) = (count + usize::from(!matches!(label, Label::Optional(_))), to);
+    /// An application that has no labels, and an argument for each parameter left, passes them in order.
+    fn depth_that_ignores_labels(&self, function: Ty, args: &[Argument]) -> Option<usize> {
+        let arrows = std::iter::successors(self.types.as_arrow(function), |(.., to)| self.types.as_arrow(*to));
+        let arrows = arrows.take(PARAMETER_LIMIT);
+        if !arrows.clone().any(|(label, ..)| matches!(label, Label::Named(_))) {
+            return None;
+        }
+        let (.., result) = arrows.clone().last()?;
+        if matches!(self.types.node(result), Node::Var | Node::Apply(Head::Arrow(_), _)) {
+            return None;
+        }
+        let mut left: Vec<Label> =
+            arrows.map(|(label, ..)| label).filter(|label| !matches!(label, Label::Optional(_))).collect();
+        for together in args.chunk_by(|one, next| one.depth == next.depth) {
+            if together.len() == left.len() && together.iter().all(Argument::is_positional) {
+                return Some(together[0].depth);
+            }
+            for arg in together {
+                if let Some(index) = left.iter().position(|label| *label == arg.label) {
+                    left.remove(index);
+                }
+            }
         }
         None
     }
@@ -262,7 +280,7 @@ impl<'a> Checker<'a> {
 
     fn fill(&mut self, Slot { label, ty, filling }: Slot<'a>) -> (Label, Ty, Option<Expr>) {
         let value = match filling {
-            Filling::Given(Argument { label: Label::Named(_), value }) if matches!(label, Label::Optional(_)) => {
+            Filling::Given(Argument { label: Label::Named(_), value, .. }) if matches!(label, Label::Optional(_)) => {
                 let inner =
                     self.types.args(ty).first().copied().filter(|_| self.types.type_id(ty) == Some(TypeId::OPTION));
                 let value = self.argument(value, inner.unwrap_or(Ty::ANY));

@@ -158,3 +158,10 @@ fn a_local_let_of_a_constructor_is_a_match() {
         let t n = print_int n; n\nlet () = let Some a, b = Some (t 1), t 2 in print_int (a + b + get (A 4))";
     assert_survives_and_runs(source);
 }
+
+#[test]
+fn each_application_decides_alone_whether_labels_are_left_out() {
+    let source = "let less ~by n = n - by\nlet digits ~a ~b c = (a * 100) + (b * 10) + c\n\
+        let () = List.iter print_int [ (less 9) 2; 2 |> less 9; less 9 @@ 2; less 2 9; (digits ~a:1) 2 3 ]";
+    assert_survives_and_runs(source);
+}
