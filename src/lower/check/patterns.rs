@@ -7,7 +7,7 @@ use crate::ir::{Const, Ctor, DataId, DataKind, Name, TypeId, Var};
 use crate::lower::typed::{Pattern, Shape};
 use crate::lower::types::{Head, Tag, Ty};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::ast::{self, Ident, Path, PatternKind};
+use crate::syntax::ast::{self, Ident, Literal, Path, PatternKind};
 
 /// What a pattern brings into scope.
 #[derive(Default)]
@@ -49,6 +49,11 @@ impl<'a> Checker<'a> {
             PatternKind::Any => Shape::Any,
             PatternKind::Var(ident) => return Pattern::var(self.binder(ident, expected, binders), expected),
             PatternKind::Alias(inner, ident) => self.alias(inner, ident, expected, binders),
+            // `-0.` and `0.` match the same values, so they must share an arm.
+            PatternKind::Literal(Literal::Float(zero)) if *zero == 0.0 => {
+                let ty = self.types.named(TypeId::FLOAT, &[]);
+                self.fitting(Shape::Constant(Const::float(0.0)), ty, expected, span)
+            }
             PatternKind::Literal(literal) => match self.constant(literal, span) {
                 Some((constant, ty)) => self.fitting(Shape::Constant(constant), ty, expected, span),
                 None => Shape::Any,

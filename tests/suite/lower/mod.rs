@@ -165,3 +165,10 @@ fn each_application_decides_alone_whether_labels_are_left_out() {
         let () = List.iter print_int [ (less 9) 2; 2 |> less 9; less 9 @@ 2; less 2 9; (digits ~a:1) 2 3 ]";
     assert_survives_and_runs(source);
 }
+
+#[test]
+fn both_zeros_are_one_pattern() {
+    let source = "let f x y = match x, y with 0., true -> 1 | -0., false -> 2 | _ -> 3\n\
+        let () = List.iter print_int [ f 0. false; f (-0.) true; f (-0.) false ]";
+    assert_survives_and_runs(source);
+}
