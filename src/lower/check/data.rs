@@ -162,7 +162,11 @@ impl<'a> Checker<'a> {
 
     /// None if it is unknown.
     pub(super) fn constructor(&mut self, path: &Path, expected: Ty) -> Option<Instance> {
-        let found = self.resolve(Space::Constructor, path);
+        let found = match self.resolve(Space::Constructor, path) {
+            // `M.[]` and `M.()` only open the module.
+            None if matches!(&*path.name, "[]" | "()") => self.find(Space::Constructor, &path.name),
+            found => found,
+        };
         let in_scope = if let Some(Meaning::Constructor(id)) = found { Some(id) } else { None };
         let owner = self.types.type_id(expected);
         if owner.is_some() && in_scope.is_none_or(|id| self.names[id].owner != owner) {
@@ -213,7 +217,11 @@ impl<'a> Checker<'a> {
                 && labels.iter().all(|label| self.field_index(*id, &label.name).is_some())
                 && (!exactly || self.names[*id].fields.len() == labels.len())
         };
-        let candidates = || [&last].into_iter().chain(self.catalogue.namesakes(Space::Field, &path.name).iter().rev());
+        // We do not know what a module's own fields hide, so its likeliest candidates are the nearest before.
+        let hidden = if path.modules.is_empty() { self.scope.hidden_records(&path.name) } else { &[] };
+        let namesakes = self.catalogue.namesakes(Space::Field, &path.name);
+        let (older, newer) = namesakes.split_at(namesakes.partition_point(|&id| id < last));
+        let candidates = || [&last].into_iter().chain(hidden.iter().rev()).chain(older.iter().rev()).chain(newer);
         let best = candidates().find(|id| fits(id, is_complete)).or_else(|| candidates().find(|id| fits(id, false)));
         Some(best.copied().unwrap_or(last))
     }

@@ -120,6 +120,8 @@ pub struct Signature<'a> {
 #[derive(Clone, Default)]
 pub struct Scope<'a> {
     names: PersistentMap<Key, Meaning<'a>>,
+    /// The records whose field of this name a later one hides, oldest first. Their other fields may still choose them.
+    hidden_records: PersistentMap<Name, Vec<DataId>>,
     /// The scope before the last `open` of an unknown module, which may have hidden any of it.
     hidden: Option<Rc<Scope<'a>>>,
     /// A module was opened that has more members than we know.
@@ -145,6 +147,10 @@ impl<'a> Scope<'a> {
     /// The last binding of `key` in this file, though an unknown module may have hidden it.
     pub fn get_hidden(&self, key: &Key) -> Option<&Meaning<'a>> {
         std::iter::successors(Some(self), |scope| scope.hidden.as_deref()).find_map(|scope| scope.get(key))
+    }
+
+    pub fn hidden_records(&self, field: &Name) -> &[DataId] {
+        self.hidden_records.get(field).map_or(&[], Vec::as_slice)
     }
 
     pub fn has_opened_unknown(&self) -> bool {
@@ -198,6 +204,9 @@ impl<'a> Checker<'a> {
     pub(super) fn bind(&mut self, space: Space, name: &Name, meaning: Meaning<'a>) {
         let key = (space, name.clone());
         let shadowed = self.scope.names.insert(key.clone(), meaning);
+        if let Some(Meaning::Field(id, _)) = shadowed {
+            self.scope.hidden_records.entry(name.clone()).or_default().push(id);
+        }
         self.trail.push((key, shadowed));
     }
 

@@ -172,3 +172,18 @@ fn both_zeros_are_one_pattern() {
         let () = List.iter print_int [ f 0. false; f (-0.) true; f (-0.) false ]";
     assert_survives_and_runs(source);
 }
+
+#[test]
+fn a_record_is_chosen_among_those_in_scope() {
+    let source = "type a = { x : int }\nmodule M = struct type b = { x : string } type c = { x : int; z : int } end\n\
+        type d = { x : int; y : int }\nlet own = { x = 1 }\ntype e = { x : float }\nlet other = { M.x = \"b\" }\n\
+        let () = print_int own.x; print_string other.x";
+    assert_survives_and_runs(source);
+}
+
+#[test]
+fn a_module_may_be_opened_around_empty_brackets() {
+    let source = "module M = struct end\nlet none = M.[]\nlet size = function M.[] -> 0 | _ -> 1\n\
+        let nothing = M.()\nlet () = print_int (size none); nothing";
+    assert_survives_and_runs(source);
+}
