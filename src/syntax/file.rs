@@ -44,7 +44,7 @@ impl File {
     }
 
     /// The comments that lie inside `span`, in order.
-    pub fn comments_in(&self, span: Span) -> &[Span] {
+    fn comments_in(&self, span: Span) -> &[Span] {
         let all = &self.tokens.comments;
         let later = &all[all.partition_point(|comment| comment.start < span.start)..];
         &later[..later.partition_point(|comment| comment.end <= span.end)]
@@ -54,6 +54,20 @@ impl File {
     pub fn comments_before(&self, offset: u32) -> &[Span] {
         let previous = self.tokens.index_at(offset).checked_sub(1);
         self.comments_in(Span { start: previous.map_or(0, |index| self.tokens.spans[index].end), end: offset })
+    }
+
+    /// As `comments_before`, but it looks past the `;` and `;;` that may end the item before.
+    pub fn comments_since_item(&self, offset: u32) -> &[Span] {
+        let earlier = &self.tokens.kinds[..self.tokens.index_at(offset)];
+        let previous = earlier.iter().rposition(|kind| !kind.is_separator());
+        self.comments_in(Span { start: previous.map_or(0, |index| self.tokens.spans[index].end), end: offset })
+    }
+
+    /// Where the `end`, or the end of the file, is that follows the last item of a structure at `offset`.
+    pub fn end_of_structure(&self, offset: u32) -> u32 {
+        let mut later = self.tokens.index_at(offset)..self.tokens.kinds.len();
+        let closer = later.find(|&index| !self.tokens.kinds[index].is_separator());
+        closer.map_or(offset, |index| self.tokens.spans[index].start)
     }
 
     /// Every name, path and operator inside `span`, in order, with those that syntax implies (`Array.get`, `~-`).

@@ -105,6 +105,10 @@ impl Kind {
         is_infix || self == Bar || self.ends_phrase()
     }
 
+    pub fn is_separator(self) -> bool {
+        matches!(self, Kind::Semi | Kind::SemiSemi)
+    }
+
     pub fn is_keyword(self) -> bool {
         self.describe().strip_prefix('`').is_some_and(|spelling| spelling.starts_with(char::is_alphabetic))
     }

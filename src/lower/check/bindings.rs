@@ -279,18 +279,11 @@ impl<'a> Checker<'a> {
             result_annotation: function.and_then(|function| function.result.as_ref()).map(|ty| file.text(ty.span)),
             arity: function.map_or(0, |function| function.parameters.iter().filter(is_value).count()),
             attributes: binding.attributes.iter().map(as_item_attribute).collect(),
-            comment: self
-                .comment_before(binding.span)
-                .filter(|_| is_local || &*file.text(Span { end: binding.span.start + 3, ..binding.span }) == b"and"),
+            comment: self.comment_of_binding(binding.span, is_local),
         };
         let has_text = written.annotation.is_some() || written.result_annotation.is_some() || written.comment.is_some();
         if has_text || !written.attributes.is_empty() {
             self.names[var].written = Some(Rc::new(written));
         }
-    }
-
-    fn comment_before(&self, span: Span) -> Option<Text> {
-        let comments = self.place.file.comments_before(span.start);
-        Some(self.place.file.text(comments.first()?.to(*comments.last()?)))
     }
 }

@@ -10,6 +10,7 @@ mod bindings;
 mod builtins;
 mod carry;
 mod cases;
+mod comments;
 mod data;
 mod declarations;
 mod errors;
@@ -117,8 +118,8 @@ struct Checker<'a> {
     has_assertion: bool,
     /// The first recursive definition that needs itself, which only a lazy program may have.
     lazy_knot: Option<Span>,
-    /// The type of the last expression at the top level.
-    last_type: Option<Ty>,
+    /// The place in `entries`, and the type, of the last item that is an expression.
+    last_expression: Option<(usize, Ty)>,
     /// The file uses a module from outside the standard library, whose types may be behind any `Any`.
     has_met_foreign: bool,
     has_unstable_modules: bool,
@@ -171,7 +172,7 @@ impl<'a> Checker<'a> {
             impurity: None,
             has_assertion: false,
             lazy_knot: None,
-            last_type: None,
+            last_expression: None,
             has_met_foreign: false,
             has_unstable_modules: false,
         }

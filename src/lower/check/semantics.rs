@@ -92,12 +92,12 @@ impl Checker<'_> {
             let error = Diagnostic::error(span, "this recursive definition needs its own value before it has one");
             self.error(error.hint("make it a function, or put it under `lazy`"));
         }
-        if let Some(mut last) = self.entries.pop_if(|_| has_result) {
-            last.kind = match last.kind {
-                EntryKind::Statement(Statement::Let(_, value)) => EntryKind::Result(value),
-                carried => carried,
-            };
-            self.entries.push(last);
+        if let Some((index, _)) = self.last_expression.filter(|_| has_result) {
+            let mut last = self.entries.remove(index);
+            if let EntryKind::Statement(Statement::Let(_, value)) = last.kind {
+                last.kind = EntryKind::Result(value);
+            }
+            self.entries.insert(index, last);
         }
         has_result
     }
@@ -126,7 +126,7 @@ impl Checker<'_> {
                     | ItemKind::Open(_)
             )
         });
-        let is_value = self.last_type.is_some_and(|ty| self.types.type_id(ty) != Some(TypeId::UNIT));
+        let is_value = self.last_expression.is_some_and(|(_, ty)| self.types.type_id(ty) != Some(TypeId::UNIT));
         let is_pure = self.impurity.is_none() && !self.has_assertion && only_defines;
         matches!(last.kind, ItemKind::Expr(_)) && (is_lazy || (is_value && (is_pure || is_marked)))
     }

@@ -21,34 +21,11 @@ pub struct Checkpoint {
 
 impl<'a> Checker<'a> {
     pub(super) fn structure(&mut self, items: &'a [Item]) -> Members<'a> {
-        self.collecting(|this| items.iter().for_each(|item| this.commented_item(item))).1
-    }
-
-    fn commented_item(&mut self, item: &'a Item) {
-        let comment = if self.keeps() { self.detach_comments(item.span) } else { None };
-        let first = self.entries.len();
-        self.item(item);
-        self.check_type_size(item.span);
-        match self.entries.get_mut(first) {
-            Some(entry) => entry.comment = comment,
-            None => comment.into_iter().for_each(|text| self.emit_declaration(text, &Members::default(), None)),
+        let ((), members) = self.collecting(|this| items.iter().for_each(|item| this.commented_item(item)));
+        if let Some(last) = items.last() {
+            self.closing_comments(last.span);
         }
-    }
-
-    /// Makes items of the comments that a blank line separates from the item at `span`, and gives the rest.
-    fn detach_comments(&mut self, span: Span) -> Option<Text> {
-        let file = self.place.file;
-        let comments = file.comments_before(span.start);
-        let starts = comments.iter().skip(1).map(|comment| comment.start).chain([span.start]);
-        let mut paragraph: Option<Span> = None;
-        for (comment, next) in comments.iter().zip(starts) {
-            paragraph = Some(paragraph.unwrap_or(*comment).to(*comment));
-            let gap = file.text(Span { start: comment.end, end: next });
-            if let Some(whole) = paragraph.take_if(|_| gap.iter().filter(|&&byte| byte == b'\n').count() > 1) {
-                self.emit_declaration(file.text(whole), &Members::default(), None);
-            }
-        }
-        paragraph.map(|span| file.text(span))
+        members
     }
 
     pub(super) fn checkpoint(&self) -> Checkpoint {
@@ -124,7 +101,7 @@ impl<'a> Checker<'a> {
     fn top_level_expr(&mut self, syntax: &'a ast::Expr, span: Span) {
         let start = self.checkpoint();
         let (value, definition) = self.defining(|this| this.deeper(|this| this.infer(syntax)));
-        self.last_type = Some(value.ty);
+        self.last_expression = Some((start.entries, value.ty));
         let may_fail = definition.doubts.may_fail || definition.doubts.has_partial_binding;
         match self.conclude(definition) {
             Some(reason) => {

@@ -187,3 +187,19 @@ fn a_module_may_be_opened_around_empty_brackets() {
         let nothing = M.()\nlet () = print_int (size none); nothing";
     assert_survives_and_runs(source);
 }
+
+#[test]
+fn comments_at_the_end_of_a_structure_are_kept() {
+    let source = "module M = struct\n  let one = 1\n  (* first *)\nend\nlet two = 2 (* second *);;\n\
+        print_int (M.one + two);;\n(* third *)\n\n(* fourth *)";
+    assert_eq!(assert_survives(source), "3");
+    let result = optimize(source, &[]);
+    for comment in ["(* first *)", "(* second *)", "(* third *)", "(* fourth *)"] {
+        assert_eq!(result.matches(comment).count(), 1, "{result}");
+    }
+    let calculus = "let two = 2\n;;\ntwo + 1\n(* last *)";
+    let result = optimize(calculus, &[]);
+    assert!(result.contains("(* last *)"), "{result}");
+    assert_eq!(interpret(&result, &[]).success(), "3\n");
+    assert_eq!(native(&optimize(calculus, &["--emit=ocaml"])).success(), "3\n");
+}
