@@ -12,6 +12,7 @@ pub struct File {
     pub items: Vec<Item>,
     pub(super) source: Source,
     pub(super) tokens: Tokens,
+    pub(super) refutable_binders: Vec<u32>,
 }
 
 /// An `.mli` file.
@@ -68,6 +69,12 @@ impl File {
         let mut later = self.tokens.index_at(offset)..self.tokens.kinds.len();
         let closer = later.find(|&index| !self.tokens.kinds[index].is_separator());
         closer.map_or(offset, |index| self.tokens.spans[index].start)
+    }
+
+    /// Whether a `let` or a parameter inside `span` has a pattern that may fail, even in a class, which has no tree.
+    pub fn has_refutable_binder(&self, span: Span) -> bool {
+        let first = self.refutable_binders.partition_point(|&offset| offset < span.start);
+        self.refutable_binders.get(first).is_some_and(|&offset| offset < span.end)
     }
 
     /// Every name, path and operator inside `span`, in order, with those that syntax implies (`Array.get`, `~-`).

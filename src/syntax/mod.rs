@@ -24,28 +24,29 @@ const MAX_ERRORS: usize = 8;
 
 pub fn parse(source: &Source) -> Result<ast::File, Vec<Diagnostic>> {
     let tokens = lexer::lex(source.bytes())?;
-    let items = parse_or_explain(source, &tokens, grammar::implementation)?;
-    Ok(ast::File { items, source: source.clone(), tokens })
+    let (items, refutable_binders) = parse_or_explain(source, &tokens, grammar::implementation)?;
+    Ok(ast::File { items, source: source.clone(), tokens, refutable_binders })
 }
 
 pub fn parse_interface(source: &Source) -> Result<ast::Interface, Vec<Diagnostic>> {
     let tokens = lexer::lex(source.bytes())?;
-    Ok(ast::Interface { specifications: parse_or_explain(source, &tokens, grammar::interface)? })
+    let (specifications, _) = parse_or_explain(source, &tokens, grammar::interface)?;
+    Ok(ast::Interface { specifications })
 }
 
-/// After an error, looks for more from the next definition that starts a line.
+/// Gives the tree and its refutable binders. After an error, looks for more from the next definition that starts a line.
 fn parse_or_explain<T>(
     source: &Source,
     tokens: &Tokens,
     parse_from: fn(&Tokens, usize) -> Outcome<T>,
-) -> Result<T, Vec<Diagnostic>> {
+) -> Result<(T, Vec<u32>), Vec<Diagnostic>> {
     let mut errors = Vec::new();
     let mut next = Some(0);
     while let Some(start) = next.take().filter(|_| errors.len() < MAX_ERRORS) {
-        let Outcome { result, complaints } = parse_from(tokens, start);
+        let Outcome { result, complaints, refutable_binders } = parse_from(tokens, start);
         errors.extend(complaints);
         match result {
-            Ok(tree) if errors.is_empty() => return Ok(tree),
+            Ok(tree) if errors.is_empty() => return Ok((tree, refutable_binders)),
             Ok(_) => {}
             Err(Failure::TooDeep(at)) => errors.push(errors::too_deep(tokens.spans[at])),
             Err(Failure::Stuck { at, expected }) => {

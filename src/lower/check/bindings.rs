@@ -40,19 +40,7 @@ fn polytype(binding: &ast::Binding) -> Option<&ast::Type> {
 }
 
 fn has_constructor(pattern: &ast::Pattern) -> bool {
-    match &pattern.kind {
-        PatternKind::Construct(..) | PatternKind::List(_) => true,
-        PatternKind::Tuple(parts) | PatternKind::Array(parts) | PatternKind::Or(parts) => {
-            parts.iter().any(has_constructor)
-        }
-        PatternKind::Record(fields) => fields.iter().any(|(_, field)| has_constructor(field)),
-        PatternKind::Alias(inner, _)
-        | PatternKind::Constraint(inner, _)
-        | PatternKind::Lazy(inner)
-        | PatternKind::Open(_, inner)
-        | PatternKind::Variant(_, Some(inner)) => has_constructor(inner),
-        _ => false,
-    }
+    pattern.any(|kind| matches!(kind, PatternKind::Construct(..) | PatternKind::List(_)))
 }
 
 /// Whether it is `let x = e`, where the text of `e` can stand alone.

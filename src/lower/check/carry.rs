@@ -200,10 +200,9 @@ impl<'a> Checker<'a> {
             b"assert" | b"match" | b"function" => may_fail,
             _ => word.starts_with(b"__LOC") || word.starts_with(b"__LINE") || word.starts_with(b"__POS"),
         };
-        if text.starts_with(b"\"") || !has_word(&text, reports) {
-            return text;
-        }
-        self.with_directive(span, &text)
+        let is_positioned = (may_fail && self.place.file.has_refutable_binder(span))
+            || (!text.starts_with(b"\"") && has_word(&text, reports));
+        if is_positioned { self.with_directive(span, &text) } else { text }
     }
 
     pub(super) fn with_directive(&self, span: Span, text: &[u8]) -> Text {

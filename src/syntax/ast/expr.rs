@@ -201,6 +201,31 @@ pub enum PatternKind {
     Extension,
 }
 
+impl Pattern {
+    /// Whether it, or some pattern inside it, passes `test`.
+    pub fn any(&self, test: fn(&PatternKind) -> bool) -> bool {
+        use PatternKind::*;
+        test(&self.kind)
+            || match &self.kind {
+                Tuple(parts) | List(parts) | Array(parts) | Or(parts) => parts.iter().any(|part| part.any(test)),
+                Record(fields) => fields.iter().any(|(_, field)| field.any(test)),
+                Construct(_, argument) | Variant(_, argument) => argument.as_ref().is_some_and(|inner| inner.any(test)),
+                Alias(inner, _) | Constraint(inner, _) | Existential(_, inner) | Open(_, inner) => inner.any(test),
+                Lazy(inner) | Exception(inner) | Effect(inner, _) => inner.any(test),
+                Any | Var(_) | Literal(_) | Range(..) | Tags(_) | Unpack(..) | Extension => false,
+            }
+    }
+
+    /// Whether some value may fail to match, for all that the syntax shows.
+    pub(in crate::syntax) fn looks_refutable(&self) -> bool {
+        self.any(|kind| match kind {
+            PatternKind::Construct(path, _) => !path.is("()"),
+            PatternKind::Literal(_) | PatternKind::Range(..) | PatternKind::List(_) | PatternKind::Array(_) => true,
+            _ => false,
+        })
+    }
+}
+
 impl Expr {
     pub fn new(kind: ExprKind, span: Span) -> Expr {
         Expr { kind, span, attributes: Vec::new() }

@@ -111,6 +111,7 @@ rules! {
                 let mistake = Diagnostic::error(pattern.span, "only a name can take parameters");
                 complain(matched, mistake.hint("the name of a function starts with a lower-case letter"));
             }
+            note_binder(&pattern, matched);
             define(pattern, parameters, annotation, body, span_of(matched))
         });
 
@@ -132,7 +133,12 @@ rules! {
         [NamedLabel | OptionalLabel, ..] => Some(labelled_parameter()),
         _ => Some(plain_parameter()),
     })
-    .node(|kind, span| Parameter { kind, span });
+    .map_with(|kind, matched| {
+        if let ParameterKind::Value { pattern, .. } = &kind {
+            note_binder(pattern, matched);
+        }
+        Parameter { kind, span: span_of(matched) }
+    });
 
     type_parameters: ParameterKind = abstract_types().map(ParameterKind::Types);
     plain_parameter: ParameterKind = simple_pattern().map(|pattern| value_parameter(Label::None, (pattern, None)));
@@ -171,6 +177,12 @@ rules! {
 fn may_loop(input: &mut Input<'_, '_>) -> Result<(), EmptyErr> {
     let starts_header = matches!(upcoming(input), [Let | StrictLet | LetOperator | Percent, ..]);
     if starts_header && input.state().loops_over_lets { Ok(()) } else { Err(EmptyErr::default()) }
+}
+
+fn note_binder(pattern: &Pattern, matched: &mut Matched<'_, '_>) {
+    if pattern.looks_refutable() {
+        matched.state().refutable_binders.push(pattern.span.start);
+    }
 }
 
 fn value_parameter(label: Label, (pattern, default): (Pattern, Option<Box<Expr>>)) -> ParameterKind {

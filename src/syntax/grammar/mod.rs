@@ -31,6 +31,8 @@ pub struct Outcome<T> {
     pub result: Result<T, Failure>,
     /// The mistakes that did not stop the parser.
     pub complaints: Vec<Diagnostic>,
+    /// The offsets of the patterns of `let`s and parameters that may fail, in order.
+    pub refutable_binders: Vec<u32>,
 }
 
 /// Parses a structure, from the token at `start` to the end of the file.
@@ -47,5 +49,8 @@ fn run<'a, T>(rule: Rule<'a, T>, tokens: &'a Tokens, start: usize) -> Outcome<T>
     let mut state = SimpleState(Progress::new(tokens, start));
     let file = any().repeated().exactly(start).ignore_then(rule).then_ignore(token(Kind::EndOfFile));
     let tree = file.parse_with_state(&tokens.kinds[..], &mut state).into_output();
-    Outcome { result: tree.ok_or(state.failure()), complaints: state.0.complaints }
+    let result = tree.ok_or(state.failure());
+    let Progress { complaints, mut refutable_binders, .. } = state.0;
+    refutable_binders.sort_unstable();
+    Outcome { result, complaints, refutable_binders }
 }

@@ -28,6 +28,7 @@ pub struct Nesting {
 pub struct Progress<'a> {
     pub tokens: &'a Tokens,
     pub complaints: Vec<Diagnostic>,
+    pub refutable_binders: Vec<u32>,
     /// False if some operator follows a `;`: in `let x = a in b; |> f`, the whole `let` is its operand.
     pub loops_over_lets: bool,
     /// The first token not yet read. A parser that is before it has backtracked.
@@ -47,6 +48,7 @@ impl<'a> Progress<'a> {
         Progress {
             tokens,
             complaints: Vec::new(),
+            refutable_binders: Vec::new(),
             loops_over_lets: !tokens.kinds.windows(2).any(|pair| pair[0] == Kind::Semi && is_only_infix(pair[1])),
             unread: start,
             furthest: start,

@@ -203,3 +203,12 @@ fn comments_at_the_end_of_a_structure_are_kept() {
     assert_eq!(interpret(&result, &[]).success(), "3\n");
     assert_eq!(native(&optimize(calculus, &["--emit=ocaml"])).success(), "3\n");
 }
+
+#[test]
+fn a_pattern_that_fails_in_carried_text_reports_its_own_position() {
+    let source = "let where f = try f () with Match_failure (_, line, column) -> print_int line; print_int column\n\n\n\n\
+        class first = object method get x = let [ y ] = x in print_int y end\n\n\n\n\
+        let second = object method get (Some y) = print_int y end\n\
+        let () = where (fun () -> (new first)#get []); where (fun () -> second#get None)";
+    assert_survives(source);
+}
