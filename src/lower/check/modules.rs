@@ -213,7 +213,7 @@ impl<'a> Checker<'a> {
             self.names[id].helper_reach = self.place.module;
         }
         let Some((signature, true)) = signature else { return Some(module) };
-        let view = self.ascribe(signature, Fit::Transparent(&module));
+        let view = self.drop_signature(signature, &module);
         Some(Module::of(self.identity(0, id.index()), self.members_of(&view), Some(id)))
     }
 

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::data::Layout;
 use super::declarations::{Case, Given, is_abbreviation};
-use super::scope::{Exception, FunctorBody, Meaning, Members, Module, Signature, Space, TypeDef, Value};
+use super::scope::{Exception, Extent, FunctorBody, Meaning, Members, Module, Signature, Space, TypeDef, Value};
 use super::skeleton::{Frame, entities};
 use super::{Checker, Place, Treatment};
 use crate::collections::Set;
@@ -46,6 +46,8 @@ pub struct Sealing {
     /// Each outer variable, with the inner one that it stands for, if we know that.
     values: Vec<(Var, Option<Value>)>,
     has_failed: bool,
+    /// We could not read all of the signature, so the view may show members that it hides.
+    shows_too_much: bool,
 }
 
 impl<'m, 'a> Fit<'m, 'a> {
@@ -69,6 +71,14 @@ impl<'a> Checker<'a> {
 
     pub(super) fn ascribe(&mut self, syntax: &'a ModuleType, fit: Fit<'_, 'a>) -> Module<'a> {
         self.read_signature(syntax, fit, &mut Sealing::default())
+    }
+
+    /// The view of a module whose signature is not printed.
+    pub(super) fn drop_signature(&mut self, syntax: &'a ModuleType, own: &Module<'a>) -> Module<'a> {
+        let mut sealing = Sealing::default();
+        let view = self.read_signature(syntax, Fit::Transparent(own), &mut sealing);
+        self.census.drops_too_much |= sealing.shows_too_much;
+        view
     }
 
     fn read_signature(&mut self, syntax: &'a ModuleType, fit: Fit<'_, 'a>, sealing: &mut Sealing) -> Module<'a> {
@@ -121,7 +131,10 @@ impl<'a> Checker<'a> {
                 Some(Meaning::Signature(named)) => {
                     self.in_scope(named.scope.clone(), |this| this.specify(named.syntax, fit, refinements, sealing))
                 }
-                _ => unseen(),
+                _ => {
+                    sealing.shows_too_much = true;
+                    unseen()
+                }
             },
             ModuleTypeKind::Signature(specifications) => {
                 let check = |this: &mut Self| {
@@ -148,7 +161,15 @@ impl<'a> Checker<'a> {
             ModuleTypeKind::Functor(..) if matches!(fit, Fit::Transparent(Module::Functor(_))) => unseen(),
             ModuleTypeKind::Functor(parameter, result) => self.functor(parameter, FunctorBody::Signature(result)),
             ModuleTypeKind::Alias(path) if fit.actual().is_none() => self.resolve_module(path),
-            ModuleTypeKind::Alias(_) | ModuleTypeKind::Of | ModuleTypeKind::Extension => unseen(),
+            ModuleTypeKind::Alias(_) => unseen(),
+            ModuleTypeKind::Of(model) if matches!(fit, Fit::Transparent(_)) => {
+                sealing.shows_too_much = true;
+                narrowed(&unseen(), &self.module(model))
+            }
+            ModuleTypeKind::Of(_) | ModuleTypeKind::Extension => {
+                sealing.shows_too_much = true;
+                unseen()
+            }
         }
     }
 
@@ -384,7 +405,7 @@ impl<'a> Checker<'a> {
             let mut members = view.members.clone();
             // `with module` gives it all the members of the other module.
             if equal.is_some() {
-                members.extent = members.extent.max(super::scope::Extent::Standard);
+                members.extent = members.extent.max(Extent::Standard);
             }
             let id = matches!(fit, Fit::Opaque(_)).then(|| self.add_module(Frame::new(name, "", "")));
             id.into_iter().for_each(|id| self.names[id].members = entities(&members));
@@ -392,4 +413,18 @@ impl<'a> Checker<'a> {
         }
         self.define(Space::Module, name, Meaning::Module(module));
     }
+}
+
+/// `actual`, without the members that `model` surely lacks.
+fn narrowed<'a>(actual: &Module<'a>, model: &Module<'a>) -> Module<'a> {
+    let (Module::Structure(own), Module::Structure(model)) = (actual, model) else { return actual.clone() };
+    let mut members = own.members.clone();
+    members.names.retain(|key, meaning| {
+        let wanted = model.members.names.get(key);
+        if let (Meaning::Module(inner), Some(Meaning::Module(wanted))) = (meaning, wanted) {
+            *inner = narrowed(inner, wanted);
+        }
+        wanted.is_some() || model.members.extent != Extent::Exact
+    });
+    Module::of(own.identity, members, own.id)
 }

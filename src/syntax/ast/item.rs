@@ -90,7 +90,7 @@ pub enum ModuleTypeKind {
     Functor(Box<FunctorParameter>, Box<ModuleType>),
     With(Box<ModuleType>, Vec<With>),
     /// `module type of M`
-    Of,
+    Of(Box<ModuleExpr>),
     /// The type of `M` in `module M = Other`.
     Alias(Path),
     Extension,

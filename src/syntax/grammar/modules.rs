@@ -114,7 +114,8 @@ rules! {
 
     simple_module_type: ModuleTypeKind = choice((
         attributes().ignore_then(signature()).between(Sig, End).map(ModuleTypeKind::Signature),
-        group((token(Module), token(Type), token(Of), attributes(), module_expr())).map(|_| ModuleTypeKind::Of),
+        group((token(Module), token(Type), token(Of), attributes(), module_expr()))
+            .map(|(.., module)| ModuleTypeKind::Of(Box::new(module))),
         module_type().between(LParen, RParen).map(|inner| inner.kind),
         extension().map(|()| ModuleTypeKind::Extension),
         extended_path().map(ModuleTypeKind::Path),

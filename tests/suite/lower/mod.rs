@@ -212,3 +212,16 @@ fn a_pattern_that_fails_in_carried_text_reports_its_own_position() {
         let () = where (fun () -> (new first)#get []); where (fun () -> second#get None)";
     assert_survives(source);
 }
+
+#[test]
+fn a_signature_that_we_cannot_read_still_hides() {
+    let body = "struct let hash _ = 1 let size = 2 let equal _ _ = true type t = int end";
+    let program = |signature: &str| {
+        format!(
+            "module Model = struct let hash (_ : int) = 0 end\nmodule M : {signature} = {body}\n\
+             let size = 3\nopen M\nlet () = print_int size"
+        )
+    };
+    assert_survives_and_runs(&program("module type of Model"));
+    assert_eq!(assert_survives(&program("MoreLabels.Hashtbl.HashedType")), "3");
+}
