@@ -134,6 +134,7 @@ impl<'a> Checker<'a> {
 
     pub(super) fn use_value(&mut self, value: Value, span: Span) -> Expr {
         self.note_use(value, span);
+        self.note_weak_use(value.var, span);
         let ty = self.types.instantiate(value.ty);
         if let Some((_, uses)) = self.loose_aliases.get_mut(&value.var) {
             uses.push(ty);
@@ -147,6 +148,7 @@ impl<'a> Checker<'a> {
         }
         self.cannot_run(path.span, &format!("`{path}`"));
         self.definition.doubts.is_reported = true;
+        self.note_unknown_callee(path);
         self.carry_around(span, &format!("`{path}`"), args.iter().map(|arg| arg.value), Ty::ANY)
     }
 

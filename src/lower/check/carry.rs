@@ -130,7 +130,7 @@ impl<'a> Checker<'a> {
         self.cannot_run(span, what);
         self.types.absorb(expected);
         let parts = parts.filter(|part| !matches!(part.kind, ExprKind::Literal(_)));
-        let holes = parts.map(|part| (part.span, self.expr(part, Ty::ANY))).collect();
+        let holes = parts.map(|part| (part.span, self.operand_of_unknown(part))).collect();
         self.splice(span, what, holes)
     }
 

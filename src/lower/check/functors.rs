@@ -40,6 +40,8 @@ pub struct Census {
     /// A name that a dropped signature used to hide now hides another, or may do so in text.
     pub drops_too_much: bool,
     pub drops_too_much_for_text: bool,
+    /// A signature has been matched with an unsettled value.
+    pub settles_weak_type: bool,
     bytes_checked: usize,
     pub bytes_copied: usize,
 }

@@ -29,6 +29,7 @@ mod signatures;
 mod skeleton;
 mod standard;
 mod structures;
+mod weak;
 
 use self::carry::Doubts;
 use self::data::Catalogue;
@@ -36,6 +37,7 @@ use self::functors::Census;
 use self::library::Library;
 use self::scope::{Members, Scope, Signature, Trail};
 use self::semantics::Purity;
+use self::weak::Weakness;
 use super::typed::{Entry, Unit};
 use super::types::{Store, Ty};
 use super::{Options, Purpose};
@@ -78,6 +80,7 @@ struct Definition {
     type_vars: Map<Name, Ty>,
     doubts: Doubts,
     purity: Purity,
+    weakness: Weakness,
     /// Faults that are errors unless `doubts` says that our types may be off.
     complaints: Vec<Diagnostic>,
     /// The names being defined without `rec`.
@@ -112,6 +115,8 @@ struct Checker<'a> {
     loose_aliases: OrderedMap<Var, (Ty, Vec<Ty>)>,
     /// The modules that text or other files name, with how many members that showed.
     pinned: Map<ModuleId, usize>,
+    /// The top-level values whose type may have a weak variable that we cannot see.
+    unsettled: Set<Var>,
     /// The first thing that a calculus program cannot contain.
     impurity: Option<(Span, Name)>,
     /// A calculus program has none, though a lazy one may.
@@ -132,10 +137,12 @@ struct Attempt {
     is_careful: bool,
     /// Even a module that is opened loses its signature, if nothing is exported.
     is_bold: bool,
+    /// No signature is dropped and no functor copied, since either may be all that fixes a weak type.
+    keeps_signatures: bool,
 }
 
 pub fn file(file: &File, options: &Options) -> Result<Unit, Vec<Diagnostic>> {
-    let first = Attempt { is_careful: true, is_bold: true };
+    let first = Attempt { is_careful: true, is_bold: true, keeps_signatures: false };
     match Checker::new(file, options, first).run()? {
         (unit, better) if better == first => Ok(unit),
         (_, better) => Ok(Checker::new(file, options, better).run()?.0),
@@ -169,6 +176,7 @@ impl<'a> Checker<'a> {
             errors: Vec::new(),
             loose_aliases: OrderedMap::default(),
             pinned: Map::default(),
+            unsettled: Set::default(),
             impurity: None,
             has_assertion: false,
             lazy_knot: None,
@@ -198,8 +206,11 @@ impl<'a> Checker<'a> {
         self.carried.dedup();
         let has_text = !self.carried.is_empty();
         let drops_too_much = self.census.drops_too_much || (has_text && self.census.drops_too_much_for_text);
-        let better =
-            Attempt { is_careful: !has_text || self.names.semantics == Semantics::Eager, is_bold: !drops_too_much };
+        let better = Attempt {
+            is_careful: !has_text || self.names.semantics == Semantics::Eager,
+            is_bold: !drops_too_much,
+            keeps_signatures: self.census.settles_weak_type,
+        };
         let unit = Unit {
             names: self.names,
             types: self.types,

@@ -157,6 +157,7 @@ impl<'a> Checker<'a> {
         };
         let is_droppable = !self.is_exported(&site.name)
             && !site.name.is_empty()
+            && !self.attempt.keeps_signatures
             && (self.attempt.is_bold || self.census().is_only_projected(&site.name));
         let frame = match &body.kind {
             _ if signature.is_some() && is_droppable => {
@@ -170,7 +171,7 @@ impl<'a> Checker<'a> {
             ModuleExprKind::Structure(items, _) => {
                 self.keep_structure(frame, sealing, |this| Some(this.structure(items)))
             }
-            ModuleExprKind::Apply(..) => {
+            ModuleExprKind::Apply(..) if !self.attempt.keeps_signatures => {
                 self.keep_structure(frame, sealing, |this| this.instantiate(body, is_droppable))
             }
             _ => None,

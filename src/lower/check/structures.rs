@@ -125,6 +125,7 @@ impl<'a> Checker<'a> {
         if definition.doubts.has_opaque_annotation && !group.is_nonexpansive && vars.iter().any(is_opaque) {
             definition.doubts.whole.get_or_insert((span, "a definition whose type only its annotation fixes".into()));
         }
+        self.note_unsettled(syntax, &vars, group.is_nonexpansive, &definition.weakness);
         let (is_garbled, purity) = (!definition.complaints.is_empty(), definition.purity);
         let (may_fail, is_partial) = (definition.doubts.may_fail, definition.doubts.has_partial_binding);
         let reason = self.conclude(definition);
@@ -159,7 +160,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Reports the definition's complaints if they are sure. Says why it must be carried, if it must.
-    fn conclude(&mut self, Definition { doubts, complaints, .. }: Definition) -> Option<(Span, Name)> {
+    fn conclude(&mut self, Definition { doubts, weakness, complaints, .. }: Definition) -> Option<(Span, Name)> {
         let widened = complaints
             .first()
             .filter(|_| doubts.is_approximate)
@@ -168,7 +169,7 @@ impl<'a> Checker<'a> {
         if reason.is_none() {
             complaints.into_iter().for_each(|complaint| self.error(complaint));
         }
-        reason.filter(|_| self.keeps() && self.attempt.is_careful)
+        reason.or(weakness.reason).filter(|_| self.keeps() && self.attempt.is_careful)
     }
 
     fn external(&mut self, declaration: &'a ast::ValueDeclaration, span: Span) {

@@ -211,6 +211,11 @@ impl Store {
         self.search(ty, &wanted, &mut (0, Set::default()))
     }
 
+    /// Whether some part of the type is one that we cannot see.
+    pub fn has_any(&self, ty: Ty) -> bool {
+        self.contains(ty, |node| matches!(node, Node::Any))
+    }
+
     /// Most types are tiny, so the nodes seen are recorded only after the first few.
     fn search(&self, ty: Ty, wanted: &impl Fn(&Node) -> bool, seen: &mut (usize, Set<Ty>)) -> bool {
         seen.0 += 1;

@@ -106,3 +106,14 @@ pub struct TypeExtension {
     pub path: Path,
     pub constructors: Vec<Constructor>,
 }
+
+impl Type {
+    /// Whether it surely leaves nothing to infer.
+    pub fn is_closed(&self) -> bool {
+        match &self.kind {
+            TypeKind::Arrow(_, from, to) => from.is_closed() && to.is_closed(),
+            TypeKind::Tuple(parts) | TypeKind::Named(_, parts) => parts.iter().all(Type::is_closed),
+            kind => matches!(kind, TypeKind::Package(_) | TypeKind::Variant { exact: true, .. }),
+        }
+    }
+}

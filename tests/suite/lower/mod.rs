@@ -225,3 +225,33 @@ fn a_signature_that_we_cannot_read_still_hides() {
     assert_survives_and_runs(&program("module type of Model"));
     assert_eq!(assert_survives(&program("MoreLabels.Hashtbl.HashedType")), "3");
 }
+
+#[test]
+fn the_use_that_fixes_a_weak_type_of_another_library_stays() {
+    let cells = "module type CELLS = sig val cells : int Weak.t end\n";
+    for source in [
+        "let t = Weak.create 3\nlet put () = Weak.set t 0 (Some 1)\nlet () = print_int (Weak.length t)",
+        "let r = ref []\nlet t = Atomic.make r\nlet () = ignore (1 :: !r); print_int (List.length !(Atomic.get t))",
+        "let t = Atomic.make []\nlet get () = Atomic.get t\nlet size (l : int list) = List.length l\n\
+         let () = print_int (size (get ()))",
+        &format!(
+            "{cells}module M : CELLS = struct let cells = Weak.create 1 end\nlet () = print_int (Weak.length M.cells)"
+        ),
+        &format!(
+            "{cells}module F (X : CELLS) = struct end\nmodule M = struct let cells = Weak.create 1 end\nmodule N = F (M)"
+        ),
+    ] {
+        let expected = native(source).success();
+        for flag in ["--passes=all", "--whole-program"] {
+            assert_eq!(native(&optimize(source, &[flag])).success(), expected, "{source}");
+        }
+    }
+}
+
+#[test]
+fn the_uses_of_a_settled_value_are_optimized() {
+    for definition in ["let t = Atomic.make [ 1 ]", "let t : int list Atomic.t = Atomic.make []"] {
+        let result = optimize(&format!("{definition}\nlet () = Atomic.set t [ 6 * 7 ]"), &[]);
+        assert!(result.contains("42"), "{result}");
+    }
+}
