@@ -9,7 +9,10 @@
 //! | `[@@fopt.constant_stack]` | the real function needs no stack, though ours recurses |
 //! | `[@@fopt.private]` | not a member of the module |
 //! | `[@@fopt.abstract]` | a type whose fields and constructors are private |
+//!
+//! Each item starts at the left margin, and a `let` defines one name: see `items`.
 
+pub mod absent;
 pub mod format;
 
 macro_rules! modules {
@@ -55,20 +58,15 @@ modules! {
     "Sys": "sys.ml",
 }
 
-/// The values of the real `Stdlib` that ours lacks.
-#[rustfmt::skip]
-pub const OTHER_VALUES: &[&str] = &[
-    "__FILE__", "__FUNCTION__", "__LINE__", "__LINE_OF__", "__LOC__", "__LOC_OF__", "__MODULE__", "__POS__",
-    "__POS_OF__", "acosh", "asinh", "atanh", "close_in", "close_in_noerr", "close_out", "close_out_noerr",
-    "do_at_exit", "in_channel_length", "input", "input_binary_int", "input_value", "open_in", "open_in_bin",
-    "open_in_gen", "open_out", "open_out_bin", "open_out_gen", "out_channel_length", "output", "output_binary_int",
-    "output_substring", "output_value", "pos_in", "pos_out", "really_input", "seek_in", "seek_out",
-    "set_binary_mode_in", "set_binary_mode_out", "unsafe_really_input", "valid_float_lexem",
-];
-
-/// The constructors of the real `Stdlib` that ours lacks.
-#[rustfmt::skip]
-pub const OTHER_CONSTRUCTORS: &[&str] = &[
-    "Format", "Open_append", "Open_binary", "Open_creat", "Open_excl", "Open_nonblock", "Open_rdonly", "Open_text",
-    "Open_trunc", "Open_wronly", "Sys_blocked_io", "Undefined_recursive_module",
-];
+/// Cuts a module's source at each line that starts an item. A comment goes with the item before it.
+pub fn items(source: &str) -> Vec<&str> {
+    let starts_item = |&at: &usize| {
+        let line = &source[at..];
+        ["let ", "external ", "type ", "exception ", "module ", "include ", "[@@@"]
+            .iter()
+            .any(|word| line.starts_with(word))
+    };
+    let lines = std::iter::once(0).chain(source.match_indices('\n').map(|(at, _)| at + 1));
+    let cuts: Vec<usize> = lines.filter(starts_item).chain([source.len()]).collect();
+    cuts.windows(2).map(|pair| &source[pair[0]..pair[1]]).collect()
+}

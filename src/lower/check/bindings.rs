@@ -4,13 +4,12 @@ use std::rc::Rc;
 
 use super::Checker;
 use super::carry::{Draft, does_nothing};
-use super::library::has_attribute;
 use super::patterns::Binders;
 use crate::ir::{Const, Ctor, Inlining, Mode, Text, Var, Written};
 use crate::lower::typed::{Expr, Kind, Pattern, Shape, Statement};
 use crate::lower::types::Ty;
 use crate::source::{Diagnostic, Span};
-use crate::syntax::ast::{self, Attribute, ExprKind, ParameterKind, PatternKind, TypeKind};
+use crate::syntax::ast::{self, Attribute, ExprKind, ParameterKind, PatternKind, TypeKind, has_attribute};
 
 /// The left side of one binding, checked.
 struct Left<'a> {
@@ -26,7 +25,7 @@ pub struct Group<'a> {
     pub is_nonexpansive: bool,
 }
 
-pub fn inlining(attributes: &[Attribute]) -> Inlining {
+fn inlining(attributes: &[Attribute]) -> Inlining {
     match attributes.iter().find(|attribute| matches!(&*attribute.name, "inline" | "ocaml.inline")) {
         Some(attribute) if attribute.argument.as_deref() == Some("never") => Inlining::Never,
         Some(attribute) if matches!(attribute.argument.as_deref(), None | Some("always")) => Inlining::Always,

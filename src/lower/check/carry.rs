@@ -5,11 +5,12 @@
 //! casts doubt on its statement or its whole top-level definition, which is carried as it stands.
 
 use super::scope::{Meaning, Module, Space};
-use super::{Checker, Treatment, standard};
+use super::{Checker, Treatment};
 use crate::collections::OrderedMap;
 use crate::ir::{Atom, Carried, Const, Hole, Label, Name, Piece, Term, Text, TypeId, Var};
 use crate::lower::typed::{Expr, Kind};
 use crate::lower::types::{Head, Node, Ty};
+use crate::prelude::absent;
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind, Mention, Path};
 
@@ -226,7 +227,10 @@ impl<'a> Checker<'a> {
         match self.find(space, &path.name) {
             Some(Meaning::Constructor(id) | Meaning::Field(id, _)) => self.is_ambiguous(space, &path.name, Some(id)),
             Some(_) => false,
-            None => *is_member || (self.find(Space::Module, &path.name).is_none() && !standard::is_module(&path.name)),
+            None => {
+                *is_member
+                    || (self.find(Space::Module, &path.name).is_none() && !absent::MODULES.contains(&&*path.name))
+            }
         }
     }
 

@@ -6,7 +6,7 @@ use super::declarations::{Given, is_plain_exception};
 use super::scope::{Extent, Key, Meaning, Members, Space, Value};
 use super::semantics::SEMANTICS_ATTRIBUTE;
 use super::{Checker, Definition, Treatment, library};
-use crate::ir::{Name, Text, Var};
+use crate::ir::{Name, Var};
 use crate::lower::typed::{EntryKind, Expr, Statement};
 use crate::lower::types::{Node, Ty};
 use crate::source::Span;
@@ -46,7 +46,7 @@ impl<'a> Checker<'a> {
             ItemKind::Types(group) => {
                 self.declare(span, None, |this| this.declare_types(group, &Given::default()));
                 self.equate_types(group, span);
-                if group.declarations.iter().any(|each| library::has_attribute(&each.attributes, "deriving")) {
+                if group.declarations.iter().any(|each| ast::has_attribute(&each.attributes, "deriving")) {
                     self.admit_any_names();
                 }
             }

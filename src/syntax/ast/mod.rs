@@ -70,6 +70,10 @@ pub enum Label {
     Optional(Name),
 }
 
+pub fn has_attribute(attributes: &[Attribute], name: &str) -> bool {
+    attributes.iter().any(|attribute| &*attribute.name == name)
+}
+
 impl Literal {
     pub(super) fn negated(self) -> Literal {
         match self {
