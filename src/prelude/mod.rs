@@ -23,16 +23,16 @@ macro_rules! modules {
 }
 
 modules! {
-    "Stdlib": "stdlib.ml",
+    "Stdlib": "stdlib.ml" "maths.ml",
     "Array": "array.ml",
     "ArrayLabels": "array_labels.ml",
     "Bool": "bool.ml",
     "Buffer": "buffer.ml",
     "Bytes": "bytes.ml" "text.ml",
-    "BytesLabels": "bytes_labels.ml",
+    "BytesLabels": "bytes_labels.ml" "text_labels.ml",
     "Char": "char.ml",
     "Either": "either.ml",
-    "Float": "float.ml",
+    "Float": "float.ml" "maths.ml",
     "Fun": "fun.ml",
     "Hashtbl": "hashtbl.ml",
     "Int": "int.ml",
@@ -54,7 +54,7 @@ modules! {
     "Stack": "stack.ml",
     "StdLabels": "std_labels.ml",
     "String": "string.ml" "text.ml",
-    "StringLabels": "string_labels.ml",
+    "StringLabels": "string_labels.ml" "text_labels.ml",
     "Sys": "sys.ml",
 }
 

@@ -1,4 +1,4 @@
-(* The names that every program starts with. *)
+(* The names that every program starts with; maths.ml follows this file. *)
 type ('a, 'b) result = Ok of 'a | Error of 'b
 type fpclass = FP_normal | FP_subnormal | FP_zero | FP_infinite | FP_nan
 type in_channel
@@ -72,30 +72,9 @@ external float_of_int : int -> float = "%floatofint"
 external truncate : float -> int = "%intoffloat"
 external int_of_float : float -> int = "%intoffloat"
 external ( ** ) : float -> float -> float = "fopt_pow"
-external atan2 : float -> float -> float = "fopt_atan2"
-external hypot : float -> float -> float = "fopt_hypot"
 external copysign : float -> float -> float = "fopt_copysign"
 external mod_float : float -> float -> float = "fopt_fmod"
-external sqrt : float -> float = "fopt_sqrt"
-external exp : float -> float = "fopt_exp"
-external expm1 : float -> float = "fopt_expm1"
-external log : float -> float = "fopt_log"
-external log10 : float -> float = "fopt_log10"
-external log1p : float -> float = "fopt_log1p"
-external cos : float -> float = "fopt_cos"
-external sin : float -> float = "fopt_sin"
-external tan : float -> float = "fopt_tan"
-external acos : float -> float = "fopt_acos"
-external asin : float -> float = "fopt_asin"
-external atan : float -> float = "fopt_atan"
-external cosh : float -> float = "fopt_cosh"
-external sinh : float -> float = "fopt_sinh"
-external tanh : float -> float = "fopt_tanh"
-external ceil : float -> float = "fopt_ceil"
-external floor : float -> float = "fopt_floor"
 external abs_float : float -> float = "fopt_fabs"
-external frexp : float -> float * int = "fopt_frexp"
-external ldexp : float -> int -> float = "fopt_ldexp"
 let modf x = Float.modf x [@@inline never]
 let classify_float x = Float.classify_float x [@@inline never]
 external float_of_bits : int64 -> float = "fopt_float_of_bits" [@@fopt.private]
