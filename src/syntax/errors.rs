@@ -13,8 +13,9 @@ pub fn too_deep(span: Span) -> Diagnostic {
 pub fn stuck(source: &Source, tokens: &Tokens, at: usize, expected: Expected) -> Diagnostic {
     let kind = tokens.kinds[at];
     let found = match kind {
-        Number | Char | Text | NamedLabel | OptionalLabel | EndOfFile => kind.describe().to_string(),
-        QuotedExtension | QuotedItemExtension => kind.describe().to_string(),
+        Number | Char | Text | NamedLabel | OptionalLabel | EndOfFile | QuotedExtension | QuotedItemExtension => {
+            kind.describe().to_string()
+        }
         _ => format!("`{:.40}`", tokens.name(at)),
     };
     // The end of the file is best shown at the last thing in it.

@@ -1,3 +1,5 @@
+//! The trees, values and positions that the parser gives for small texts.
+
 use super::ast::*;
 use super::*;
 use crate::source::Span;

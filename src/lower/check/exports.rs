@@ -6,7 +6,7 @@ use crate::collections::Set;
 use crate::ir::{ItemKind, ModuleId, Name};
 use crate::lower::Options;
 use crate::lower::typed::EntryKind;
-use crate::syntax::ast::SpecificationKind;
+use crate::syntax::ast::Specification;
 
 /// The names that the file exports, unless it may export any.
 pub fn listed(options: &Options) -> Option<Set<Name>> {
@@ -16,12 +16,12 @@ pub fn listed(options: &Options) -> Option<Set<Name>> {
     let interface = crate::syntax::parse_interface(options.interface.as_ref()?).ok()?;
     let mut names = Set::default();
     for specification in &interface.specifications {
-        match &specification.kind {
-            SpecificationKind::Value(value) => names.extend([value.name.name.clone()]),
-            SpecificationKind::Exception(constructor) => names.extend([constructor.name.name.clone()]),
-            SpecificationKind::Module(ident, _) => names.extend([ident.name.clone()]),
-            SpecificationKind::RecursiveModules(all) => names.extend(all.iter().map(|(ident, _)| ident.name.clone())),
-            SpecificationKind::Include(_) | SpecificationKind::Extension | SpecificationKind::TypeExtension(_) => {
+        match specification {
+            Specification::Value(value) => names.extend([value.name.name.clone()]),
+            Specification::Exception(constructor) => names.extend([constructor.name.name.clone()]),
+            Specification::Module(ident, _) => names.extend([ident.name.clone()]),
+            Specification::RecursiveModules(all) => names.extend(all.iter().map(|(ident, _)| ident.name.clone())),
+            Specification::Include(_) | Specification::Extension | Specification::TypeExtension(_) => {
                 return None;
             }
             _ => {}

@@ -87,11 +87,11 @@ impl<'a> Checker<'a> {
         let paths: Vec<&ast::Path> = arguments.iter().map(as_path).collect::<Option<_>>()?;
         // A second application to the same module would share its types with this one.
         self.census().applied.get(&(functor.name.clone(), paths[0].name.clone())).filter(|&&count| count == 1)?;
-        if !self.is_exported(head(functor)) {
+        if !self.is_exported(functor.head()) {
             return Some(OwnTypes::New);
         }
         let is_visible =
-            |path: &&ast::Path| anatomy.names().zip(&paths).all(|(name, own)| name != head(path) || own.is(name));
+            |path: &&ast::Path| anatomy.names().zip(&paths).all(|(name, own)| name != path.head() || own.is(name));
         let application = paths.iter().fold(functor.to_string(), |text, path| format!("{text}({path})"));
         (anatomy.result.is_none()
             && anatomy.items.iter().all(can_be_equated)
@@ -139,7 +139,7 @@ impl<'a> Checker<'a> {
         };
         let is_alike = functor.scope.has_opened_unknown() == self.scope.has_opened_unknown();
         let mentions = self.place.file.mentions_in(text);
-        is_alike && mentions.iter().all(|mention| agrees(head(&mention.path)))
+        is_alike && mentions.iter().all(|mention| agrees(mention.path.head()))
     }
 
     /// Whether the arguments' other members, and the parameters' names, stay out of sight.
@@ -153,7 +153,7 @@ impl<'a> Checker<'a> {
         let captures = |(index, argument): (usize, &Option<&ModuleExpr>)| {
             let earlier = Anatomy { parameters: anatomy.parameters[..index].to_vec(), ..*anatomy };
             let heads = argument.iter().flat_map(|argument| file.mentions_in(argument.span));
-            heads.map(|mention| head(&mention.path).clone()).any(|head| earlier.names().any(|name| *name == head))
+            heads.map(|mention| mention.path.head().clone()).any(|head| earlier.names().any(|name| *name == head))
         };
         !file.mentions_in(text).iter().any(|mention| escapes(&mention.path))
             && !arguments.iter().enumerate().any(captures)
@@ -215,11 +215,6 @@ impl<'a> Checker<'a> {
             self.keep_structure(frame, Some((result, may_drop_signature)), |this| Some(this.structure(anatomy.items)))?;
         Some(self.members_of(&module))
     }
-}
-
-/// The first name of a path.
-fn head(path: &ast::Path) -> &Name {
-    path.modules.first().unwrap_or(&path.name)
 }
 
 /// Whether all the types that the item makes can be declared again, as equal to others.

@@ -12,7 +12,7 @@ use crate::ir::{Name, Prim, TypeId, Var};
 use crate::lower::typed::{Expr, Kind, Statement};
 use crate::lower::types::{Head, Node, Ty};
 use crate::source::Span;
-use crate::syntax::ast::{self, Ident, ModuleType, ModuleTypeKind, Representation, SpecificationKind, TypeGroup, With};
+use crate::syntax::ast::{self, Ident, ModuleType, ModuleTypeKind, Representation, Specification, TypeGroup, With};
 
 /// Where the members of a signature come from.
 #[derive(Clone, Copy)]
@@ -138,7 +138,7 @@ impl<'a> Checker<'a> {
             },
             ModuleTypeKind::Signature(specifications) => {
                 let check = |this: &mut Self| {
-                    specifications.iter().for_each(|each| this.specification(&each.kind, fit, refinements, sealing))
+                    specifications.iter().for_each(|each| this.specification(each, fit, refinements, sealing))
                 };
                 let ((), mut members) = self.collecting(check);
                 for erased in refinements.iter().filter(|refinement| refinement.erases && refinement.path.len() == 1) {
@@ -197,58 +197,58 @@ impl<'a> Checker<'a> {
 
     fn specification(
         &mut self,
-        kind: &'a SpecificationKind,
+        syntax: &'a Specification,
         fit: Fit<'_, 'a>,
         refinements: &[Refinement<'a>],
         sealing: &mut Sealing,
     ) {
-        match kind {
-            SpecificationKind::Value(declaration) => {
+        match syntax {
+            Specification::Value(declaration) => {
                 let (name, ty) = (&declaration.name.name, self.scheme(&declaration.ty));
                 let meaning = self.specified_value(name, ty, fit, sealing);
                 self.define(Space::Value, name, meaning);
             }
-            SpecificationKind::Types(group) => self.specified_types(group, fit, refinements, sealing),
-            SpecificationKind::Exception(constructor) => self.specified_exception(constructor, fit, sealing),
-            SpecificationKind::TypeExtension(extension) => {
+            Specification::Types(group) => self.specified_types(group, fit, refinements, sealing),
+            Specification::Exception(constructor) => self.specified_exception(constructor, fit, sealing),
+            Specification::TypeExtension(extension) => {
                 extension
                     .constructors
                     .iter()
                     .for_each(|constructor| self.specified_exception(constructor, fit, sealing));
             }
-            SpecificationKind::Module(ident, syntax) => {
+            Specification::Module(ident, syntax) => {
                 self.specified_module(&ident.name, syntax, fit, refinements, sealing)
             }
-            SpecificationKind::RecursiveModules(all) => {
+            Specification::RecursiveModules(all) => {
                 all.iter()
                     .for_each(|(ident, _)| self.bind(Space::Module, &ident.name, Meaning::Module(Module::Unknown)));
                 all.iter()
                     .for_each(|(ident, syntax)| self.specified_module(&ident.name, syntax, fit, refinements, sealing));
             }
-            SpecificationKind::ModuleType(ident, syntax) => {
+            Specification::ModuleType(ident, syntax) => {
                 match self.refined(refinements, Space::Signature, &ident.name) {
                     Some(meaning) => self.define(Space::Signature, &ident.name, meaning),
                     None => self.define_signature(ident, syntax.as_ref()),
                 }
             }
-            SpecificationKind::Local(inner) => {
+            Specification::Local(inner) => {
                 let ((), local) = self.collecting(|this| this.specification(inner, Fit::Abstract, &[], sealing));
                 self.open(&local);
             }
-            SpecificationKind::Open(path) => {
+            Specification::Open(path) => {
                 let module = self.resolve_module(path);
                 self.open(&self.members_of(&module));
             }
-            SpecificationKind::Include(syntax) => {
+            Specification::Include(syntax) => {
                 let module = self.specify(syntax, fit, refinements, sealing);
                 sealing.has_failed |= matches!(module, Module::Unknown);
                 self.include(&Members { unlisted: Vec::new(), ..self.members_of(&module) });
             }
-            SpecificationKind::Classes(idents) | SpecificationKind::ClassTypes(idents) => {
+            Specification::Classes(idents) | Specification::ClassTypes(idents) => {
                 self.define_unknown(Space::Type, idents)
             }
-            SpecificationKind::Extension => sealing.has_failed = true,
-            SpecificationKind::Attribute => {}
+            Specification::Extension => sealing.has_failed = true,
+            Specification::Attribute => {}
         }
     }
 

@@ -106,12 +106,7 @@ pub enum With {
 
 /// One item of a signature.
 #[derive(Clone, Debug)]
-pub struct Specification {
-    pub kind: SpecificationKind,
-}
-
-#[derive(Clone, Debug)]
-pub enum SpecificationKind {
+pub enum Specification {
     Value(ValueDeclaration),
     Types(TypeGroup),
     TypeExtension(TypeExtension),
@@ -120,7 +115,7 @@ pub enum SpecificationKind {
     RecursiveModules(Vec<(Ident, ModuleType)>),
     ModuleType(Ident, Option<ModuleType>),
     /// A type, module or module type written with `:=`: a name for the rest of the signature only.
-    Local(Box<SpecificationKind>),
+    Local(Box<Specification>),
     Open(Path),
     Include(ModuleType),
     Classes(Vec<Ident>),

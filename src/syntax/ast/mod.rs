@@ -88,6 +88,11 @@ impl Literal {
 }
 
 impl Path {
+    /// Its first name.
+    pub fn head(&self) -> &Name {
+        self.modules.first().unwrap_or(&self.name)
+    }
+
     /// Whether this is `name`, with no module before it.
     pub fn is(&self, name: &str) -> bool {
         self.modules.is_empty() && &*self.name == name

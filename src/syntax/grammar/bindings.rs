@@ -174,6 +174,7 @@ rules! {
     default_value: Option<Box<Expr>> = right_side().map(Box::new).or_not();
 }
 
+/// Succeeds if a header is next, and `sequence` may take it in its loop. Otherwise `scoped` does, by recursion.
 fn may_loop(input: &mut Input<'_, '_>) -> Result<(), EmptyErr> {
     let starts_header = matches!(upcoming(input), [Let | StrictLet | LetOperator | Percent, ..]);
     if starts_header && input.state().loops_over_lets { Ok(()) } else { Err(EmptyErr::default()) }

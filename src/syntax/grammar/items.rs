@@ -9,9 +9,7 @@ use super::kit::*;
 use super::modules::{module_binding, module_declaration, module_expr, module_type};
 use super::names::{any_name, extended_path, module_name};
 use crate::source::Diagnostic;
-use crate::syntax::ast::{
-    ExprKind, Ident, Item, ItemKind, ModuleType, ModuleTypeKind, Specification, SpecificationKind,
-};
+use crate::syntax::ast::{ExprKind, Ident, Item, ItemKind, ModuleType, ModuleTypeKind, Specification};
 use crate::syntax::token::{Kind, Kind::*};
 
 rules! {
@@ -100,48 +98,45 @@ rules! {
         [Open | Include, ..] => import_specification(),
         _ => other_specification(),
     }))
-    .map_with(|kind, matched| {
-        let kind = if is_extension(matched.slice()) { SpecificationKind::Extension } else { kind };
-        Specification { kind }
+    .map_with(|parsed, matched| if is_extension(matched.slice()) { Specification::Extension } else { parsed });
+
+    types_specification: Specification = type_item().map(|item| match item {
+        TypeItem::Group(group) => Specification::Types(group),
+        TypeItem::Local(group) => local_if(true, Specification::Types(group)),
+        TypeItem::Extension(extension) => Specification::TypeExtension(extension),
     });
 
-    types_specification: SpecificationKind = type_item().map(|item| match item {
-        TypeItem::Group(group) => SpecificationKind::Types(group),
-        TypeItem::Local(group) => local_if(true, SpecificationKind::Types(group)),
-        TypeItem::Extension(extension) => SpecificationKind::TypeExtension(extension),
-    });
+    module_type_specification: Specification = module_type_definition()
+        .map(|(name, is_local, value)| local_if(is_local, Specification::ModuleType(name, value)));
 
-    module_type_specification: SpecificationKind = module_type_definition()
-        .map(|(name, is_local, value)| local_if(is_local, SpecificationKind::ModuleType(name, value)));
-
-    module_specification: SpecificationKind = keyword(Module).ignore_then(choice((
-        after(Rec, joined(module_declaration())).map(SpecificationKind::RecursiveModules),
+    module_specification: Specification = keyword(Module).ignore_then(choice((
+        after(Rec, joined(module_declaration())).map(Specification::RecursiveModules),
         module_alias(),
-        module_declaration().then_ignore(item_attributes()).map(|(name, ty)| SpecificationKind::Module(name, ty)),
+        module_declaration().then_ignore(item_attributes()).map(|(name, ty)| Specification::Module(name, ty)),
     )));
 
-    module_alias: SpecificationKind = ahead!([_, Equal | Assign])
+    module_alias: Specification = ahead!([_, Equal | Assign])
         .ignore_then(group((module_name(), equals(), extended_path(), attributes(), item_attributes())))
         .map(|(name, is_local, path, ..)| {
             let alias = ModuleType { span: path.span, kind: ModuleTypeKind::Alias(path) };
-            local_if(is_local, SpecificationKind::Module(name, alias))
+            local_if(is_local, Specification::Module(name, alias))
         });
 
-    import_specification: SpecificationKind = choice((
-        open_keyword().ignore_then(extended_path()).map(SpecificationKind::Open),
-        keyword(Include).ignore_then(module_type()).map(SpecificationKind::Include),
+    import_specification: Specification = choice((
+        open_keyword().ignore_then(extended_path()).map(Specification::Open),
+        keyword(Include).ignore_then(module_type()).map(Specification::Include),
     ))
     .then_ignore(item_attributes());
 
-    other_specification: SpecificationKind = choice((
-        value_declaration().map(SpecificationKind::Value),
-        exception().map(SpecificationKind::Exception),
+    other_specification: Specification = choice((
+        value_declaration().map(Specification::Value),
+        exception().map(Specification::Exception),
         after(Class, choice((
-            class_types().map(SpecificationKind::ClassTypes),
-            class_descriptions().map(SpecificationKind::Classes),
+            class_types().map(Specification::ClassTypes),
+            class_descriptions().map(Specification::Classes),
         ))),
-        floating_attribute().map(|_| SpecificationKind::Attribute),
-        item_extension().map(|()| SpecificationKind::Extension),
+        floating_attribute().map(|_| Specification::Attribute),
+        item_extension().map(|()| Specification::Extension),
     ));
 }
 
@@ -150,8 +145,8 @@ pub fn joined<'a, T>(definition: Rule<'a, T>) -> impl Grammar<'a, Vec<T>> {
     definition.then_ignore(item_attributes()).separated_by(after(And, attributes())).at_least(1).collect()
 }
 
-fn local_if(is_local: bool, kind: SpecificationKind) -> SpecificationKind {
-    if is_local { SpecificationKind::Local(Box::new(kind)) } else { kind }
+fn local_if(is_local: bool, inner: Specification) -> Specification {
+    if is_local { Specification::Local(Box::new(inner)) } else { inner }
 }
 
 /// Whether an item other than `let` has `%name` after its keywords.

@@ -15,7 +15,7 @@ rules! {
 
     pub value_name: Ident = choice((when(starts_operator_name).ignore_then(operator_name()), lower()));
 
-    operator_name: Ident = choice((index_operator(), custom(any_token)))
+    operator_name: Ident = choice((index_operator(), custom(operator_token)))
         .between(LParen, RParen)
         .node(|name, span| Ident { name, span });
 
@@ -71,7 +71,7 @@ rules! {
         });
 }
 
-pub fn path((modules, last): (Vec<Name>, Ident), span: Span) -> Path {
+fn path((modules, last): (Vec<Name>, Ident), span: Span) -> Path {
     Path { modules, name: last.name, span }
 }
 
@@ -79,7 +79,8 @@ fn spell(parts: impl IntoIterator<Item = Ident>) -> Name {
     parts.into_iter().fold(String::new(), |text, part| text + &part.name).into()
 }
 
-fn any_token(input: &mut Input<'_, '_>) -> Result<Name, EmptyErr> {
+/// Reads any token: the rules have looked ahead, and know it to be an operator.
+fn operator_token(input: &mut Input<'_, '_>) -> Result<Name, EmptyErr> {
     let next = *upcoming(input).first().ok_or(EmptyErr::default())?;
     take(input, &[next]).map(|index| input.state().tokens.name(index).clone())
 }

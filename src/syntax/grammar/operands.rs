@@ -119,7 +119,7 @@ rules! {
         },
     );
 
-    rarity: Expr = choice((
+    object_or_extension: Expr = choice((
         keyword(New).then(field_path()).map(|_| ExprKind::Object),
         field().elements().or_not().between(LCopy, RCopy).map(|_| ExprKind::Object),
         extension().map(|()| ExprKind::Extension),
@@ -146,7 +146,7 @@ fn choose_atom<'a>(next: &[Kind]) -> Option<Rule<'a, Expr>> {
         [LArray, ..] => array(),
         [LBrace, ..] => record(),
         [Backquote, ..] => variant(),
-        [New | LCopy | LExtension | QuotedExtension, ..] => rarity(),
+        [New | LCopy | LExtension | QuotedExtension, ..] => object_or_extension(),
         _ => return None,
     })
 }

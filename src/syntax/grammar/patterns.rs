@@ -1,4 +1,4 @@
-//! Patterns.
+//! Patterns, from the operators that join them down to the simple ones that can be a parameter.
 
 use chumsky::pratt::{infix, left, postfix, right};
 
@@ -83,7 +83,7 @@ rules! {
         [LParen, ..] => Some(bracketed()),
         [LBracket | LArray, ..] => Some(collection()),
         [LBrace, ..] => Some(record()),
-        [Backquote | Hash | LExtension | QuotedExtension, ..] => Some(rarity()),
+        [Backquote | Hash | LExtension | QuotedExtension, ..] => Some(tag_or_extension()),
         _ => None,
     })
     .node(at)
@@ -136,7 +136,7 @@ rules! {
             (path, constrain((value, annotation), span))
         });
 
-    rarity: PatternKind = choice((
+    tag_or_extension: PatternKind = choice((
         tag().map(|tag| PatternKind::Variant(tag, None)),
         after(Hash, extended_path()).map(PatternKind::Tags),
         extension().map(|()| PatternKind::Extension),

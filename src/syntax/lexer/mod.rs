@@ -226,10 +226,10 @@ impl<'a> Lexer<'a> {
             _ => "outside strings and comments, OCaml is written in ASCII",
         };
         let follows_another = self.errors.last().is_some_and(|error| error.span.end as usize == start);
-        self.errors.push(Diagnostic::error(self.since(start), format!("stray {name}")).hint(hint));
         if follows_another {
-            self.errors.pop();
             self.skip_while(|byte| !byte.is_ascii_graphic());
+        } else {
+            self.errors.push(Diagnostic::error(self.since(start), format!("stray {name}")).hint(hint));
         }
     }
 }

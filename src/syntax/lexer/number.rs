@@ -1,7 +1,7 @@
 //! Integer and floating-point literals.
 
 use super::{Lexer, is_name};
-use crate::source::{Diagnostic, readable};
+use crate::source::{Diagnostic, Span, readable};
 use crate::syntax::ast::Literal;
 use crate::syntax::token::Kind;
 
@@ -19,7 +19,8 @@ impl Lexer<'_> {
         let digits = self.number_parts();
         let suffix = self.skip_while(is_name);
         let is_float = digits.fraction.is_some() || digits.exponent.is_some();
-        let integer = |bits: u32| digits.integer(bits).ok_or(Some(bits));
+        let span = self.since(start);
+        let integer = |bits: u32| digits.integer(bits).ok_or_else(|| too_large(span, bits));
         let literal = match suffix {
             [] if is_float => Ok(Literal::Float(digits.float())),
             [] => integer(63).map(Literal::Int),
@@ -27,21 +28,12 @@ impl Lexer<'_> {
             b"L" if !is_float => integer(64).map(Literal::Int64),
             b"n" if !is_float => integer(64).map(Literal::Nativeint),
             [b'g'..=b'z' | b'G'..=b'Z'] => Ok(Literal::Custom),
-            _ => Err(None),
+            _ => Err(Diagnostic::error(span, "this is not a valid number")
+                .hint("a name cannot start with a digit; put a space or an operator between them")),
         };
         match literal {
             Ok(literal) => self.push_literal(Kind::Number, start, literal),
-            Err(Some(bits)) => {
-                let largest = (1u64 << (bits - 1)) - 1;
-                let error = Diagnostic::error(self.since(start), format!("this integer does not fit in {bits} bits"));
-                let wider = if bits == 63 { "; an `int64` is written with `L` after it" } else { "" };
-                self.errors.push(error.hint(format!("the largest is {largest}{wider}")));
-            }
-            Err(None) => {
-                let error = Diagnostic::error(self.since(start), "this is not a valid number");
-                self.errors
-                    .push(error.hint("a name cannot start with a digit; put a space or an operator between them"));
-            }
+            Err(error) => self.errors.push(error),
         }
     }
 
@@ -108,4 +100,11 @@ impl Digits {
         let scale = scale.clamp(-2000.0, 2000.0) as i32;
         mantissa as f64 * 2f64.powi(scale / 2) * 2f64.powi(scale - scale / 2)
     }
+}
+
+fn too_large(span: Span, bits: u32) -> Diagnostic {
+    let largest = (1u64 << (bits - 1)) - 1;
+    let wider = if bits == 63 { "; an `int64` is written with `L` after it" } else { "" };
+    Diagnostic::error(span, format!("this integer does not fit in {bits} bits"))
+        .hint(format!("the largest is {largest}{wider}"))
 }
