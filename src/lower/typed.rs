@@ -8,6 +8,9 @@ use crate::collections::Set;
 use crate::ir::{self, Atom, Const, Ctor, DataId, ItemKind, Labels, ModuleId, Name, Names, Prim, Text, Var, VarTable};
 use crate::source::Span;
 
+/// The name of the temporary that holds the first half of `a; b`.
+pub const SEQUENCED: &str = "unit";
+
 /// A checked file.
 pub struct Unit {
     pub names: Names,
@@ -132,6 +135,14 @@ impl Expr {
         if statements.is_empty() { self } else { Expr::new(Kind::Block(statements, Box::new(self)), ty, span) }
     }
 
+    /// If it is carried, says whether evaluating its text does nothing.
+    pub fn marked_as_value(mut self, is_value: bool) -> Expr {
+        if let Kind::Carried(carried, _) = &mut self.kind {
+            carried.is_value = is_value;
+        }
+        self
+    }
+
     /// Whether it surely needs the value of one of `vars` at once, rather than storing it.
     pub fn inspects(&self, vars: &[Var]) -> bool {
         match &self.kind {
@@ -175,7 +186,7 @@ impl Statement {
     fn is_nonexpansive(&self, names: &Names) -> bool {
         match self {
             // The first half of a sequence does not count.
-            Statement::Let(var, _) if names[*var].temporary && &*names[*var].name == "unit" => true,
+            Statement::Let(var, _) if names[*var].temporary && &*names[*var].name == SEQUENCED => true,
             Statement::Let(_, value) => value.is_nonexpansive(names),
             Statement::Rec(defs) => defs.iter().all(|(_, value)| value.is_nonexpansive(names)),
             Statement::Destructure(binding) => binding.value.is_nonexpansive(names),

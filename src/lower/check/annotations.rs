@@ -4,7 +4,7 @@ use super::Checker;
 use super::errors::counted;
 use super::scope::{Meaning, Space, TypeDef};
 use crate::ir::{Label, Name, TypeId};
-use crate::lower::types::{Head, Node, Tag, Ty};
+use crate::lower::types::{Head, Tag, Ty};
 use crate::source::Diagnostic;
 use crate::syntax::ast::{self, Ident, Path, Row, TypeKind};
 
@@ -20,9 +20,7 @@ impl<'a> Checker<'a> {
     /// The type of an annotation on code, which the printed result may no longer have.
     pub(super) fn annotation(&mut self, syntax: &'a ast::Type) -> Ty {
         let ty = self.type_expr(syntax);
-        if self.types.contains(ty, |node| matches!(node, Node::Any | Node::Row(_))) {
-            self.definition.doubts.has_opaque_annotation = true;
-        }
+        self.definition.doubts.has_opaque_annotation |= self.types.is_beyond_hints(ty);
         ty
     }
 

@@ -343,22 +343,3 @@ pub fn does_nothing(syntax: &ast::Expr) -> bool {
 fn has_brace(text: &[u8]) -> bool {
     text.split(|&byte| byte == b'"').step_by(2).any(|code| code.contains(&b'{'))
 }
-
-impl Expr {
-    pub(super) fn marked_as_value(mut self, is_value: bool) -> Expr {
-        if let Kind::Carried(carried, _) = &mut self.kind {
-            carried.is_value = is_value;
-        }
-        self
-    }
-}
-
-impl Meaning<'_> {
-    pub fn var(&self) -> Option<Var> {
-        match self {
-            Meaning::Value(value) => Some(value.var),
-            Meaning::Exception(exception) => Some(exception.var),
-            _ => None,
-        }
-    }
-}

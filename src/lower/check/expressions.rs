@@ -6,7 +6,7 @@ use super::patterns::Binders;
 use super::scope::{Meaning, Space};
 use super::{Checker, declarations};
 use crate::ir::{Const, Ctor, DataId, Label, Mode, Prim, TypeId, Var};
-use crate::lower::typed::{Expr, Kind, Statement};
+use crate::lower::typed::{Expr, Kind, SEQUENCED, Statement};
 use crate::lower::types::{Head, Ty};
 use crate::prelude::format::{self, Part, Size};
 use crate::source::Span;
@@ -200,7 +200,7 @@ impl<'a> Checker<'a> {
         for part in &parts[..last] {
             let ty = self.types.fresh();
             let value = self.contained(part, ty);
-            let var = self.temporary("unit", value.ty, part.span);
+            let var = self.temporary(SEQUENCED, value.ty, part.span);
             self.names[var].mode = Mode::Strict;
             statements.push(Statement::Let(var, value));
         }

@@ -171,6 +171,14 @@ impl<'a> Meaning<'a> {
     pub fn plain_value(var: Var, ty: Ty) -> Meaning<'a> {
         Meaning::Value(Value { var, ty, builtin: None })
     }
+
+    pub fn var(&self) -> Option<Var> {
+        match self {
+            Meaning::Value(value) => Some(value.var),
+            Meaning::Exception(exception) => Some(exception.var),
+            _ => None,
+        }
+    }
 }
 
 impl<'a> Members<'a> {

@@ -71,6 +71,9 @@ struct Check<'p> {
     rebuilds: Option<Var>,
 }
 
+/// A row's check on the subject being tested, if it has one, and the rest of the row.
+type Taken<'p> = (Option<Check<'p>>, Row<'p>);
+
 #[derive(Clone, Copy, PartialEq)]
 enum Goal {
     Case { index: usize, is_guarded: bool },
@@ -108,6 +111,7 @@ pub struct Planner<'p> {
     tags: OrderedSet<(Ty, DataId)>,
     /// None once the planner backtracks.
     budget: Option<usize>,
+    /// How many `Decision::Fail`s have been planned.
     failures: usize,
 }
 
@@ -272,7 +276,7 @@ impl<'p> Planner<'p> {
     }
 
     /// Separates the row's first check on `subject`, with a row for each alternative of an or-pattern.
-    fn take_check(&self, mut row: Row<'p>, subject: Subject, taken: &mut Vec<(Option<Check<'p>>, Row<'p>)>) {
+    fn take_check(&self, mut row: Row<'p>, subject: Subject, taken: &mut Vec<Taken<'p>>) {
         let position = row.checks.iter().position(|check| check.subject == subject);
         match position.and_then(|position| row.checks.remove(position)) {
             Some(check) if check.is_choice() => {
@@ -286,12 +290,7 @@ impl<'p> Planner<'p> {
         }
     }
 
-    fn open_record(
-        &mut self,
-        id: DataId,
-        record: Subject,
-        taken: Vec<(Option<Check<'p>>, Row<'p>)>,
-    ) -> Option<Decision> {
+    fn open_record(&mut self, id: DataId, record: Subject, taken: Vec<Taken<'p>>) -> Option<Decision> {
         let (mut loaded, mut rows) = (OrderedMap::default(), Vec::new());
         for (check, mut row) in taken {
             if let Some(Shape::Record(_, fields)) = check.map(|check| &check.pattern.shape) {
@@ -306,9 +305,9 @@ impl<'p> Planner<'p> {
         Some(loaded.into_iter().fold(self.decide(rows)?, load))
     }
 
-    fn force(&mut self, lazy: Subject, ty: Ty, taken: Vec<(Option<Check<'p>>, Row<'p>)>) -> Option<Decision> {
+    fn force(&mut self, lazy: Subject, ty: Ty, taken: Vec<Taken<'p>>) -> Option<Decision> {
         let forced = self.subject(ty);
-        let open = |(check, mut row): (Option<Check<'p>>, Row<'p>)| {
+        let open = |(check, mut row): Taken<'p>| {
             if let Some(Shape::Lazy(pattern)) = check.map(|check| &check.pattern.shape) {
                 self.require(&mut row, Check { subject: forced, pattern, rebuilds: None });
             }
@@ -318,7 +317,7 @@ impl<'p> Planner<'p> {
         Some(Decision::Load(forced, Step::Force, lazy, Box::new(self.decide(rows)?)))
     }
 
-    fn switch(&mut self, subject: Subject, ty: Ty, taken: Vec<(Option<Check<'p>>, Row<'p>)>) -> Option<Decision> {
+    fn switch(&mut self, subject: Subject, ty: Ty, taken: Vec<Taken<'p>>) -> Option<Decision> {
         let (mut by_key, mut indifferent) = (OrderedMap::<Key, Vec<usize>>::default(), Vec::new());
         for (number, (check, _)) in taken.iter().enumerate() {
             match check {
@@ -351,7 +350,7 @@ impl<'p> Planner<'p> {
         &mut self,
         subject: Subject,
         keys: Vec<Key>,
-        taken: impl Iterator<Item = &'r (Option<Check<'p>>, Row<'p>)>,
+        taken: impl Iterator<Item = &'r Taken<'p>>,
     ) -> Option<(Test, Decision)>
     where
         'p: 'r,
@@ -402,7 +401,8 @@ impl<'p> Planner<'p> {
         let default = self.decide(rows.clone())?;
         // OCaml closes a variant type if that is what makes the match exhaustive. A wildcard would open it.
         let is_closed = self.failures > failures && (rows.is_empty() || !self.types.is_any(ty));
-        if owner != Some(None) || !is_closed || self.budget.is_none() {
+        let is_tag = owner == Some(None);
+        if !is_tag || !is_closed || self.budget.is_none() {
             arms.push((Test::Any, default));
             return Some(());
         }
@@ -419,6 +419,19 @@ impl<'p> Planner<'p> {
             arms.push((test, self.decide(rows.clone())?));
         }
         Some(())
+    }
+}
+
+impl Decision {
+    /// Visits this decision and all that follow from it.
+    pub fn walk<'d>(&'d self, visit: &mut impl FnMut(&'d Decision)) {
+        visit(self);
+        match self {
+            Decision::Fail | Decision::Arrive(_) | Decision::Select { otherwise: None, .. } => {}
+            Decision::Select { otherwise: Some(next), .. } | Decision::Load(.., next) => next.walk(visit),
+            Decision::Switch(_, arms) => arms.iter().for_each(|(_, next)| next.walk(visit)),
+            Decision::Catch(halves) | Decision::Meet(_, halves) => halves.iter().for_each(|half| half.walk(visit)),
+        }
     }
 }
 

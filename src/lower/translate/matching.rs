@@ -65,15 +65,8 @@ impl Translator<'_> {
         span: Span,
     ) -> Term {
         let clauses = |side: usize| -> Vec<Clause> {
-            let clause = |(index, pair): (usize, &Heads<'_>)| {
-                Some((index, targets[index].guard.is_some())).filter(|_| pair[side].is_some())
-            };
-            heads
-                .iter()
-                .enumerate()
-                .filter_map(clause)
-                .filter_map(|(index, guarded)| Some((heads[index][side]?, index, guarded)))
-                .collect()
+            let cases = heads.iter().zip(&targets).enumerate();
+            cases.filter_map(|(index, (head, target))| Some((head[side]?, index, target.guard.is_some()))).collect()
         };
         let (on_value, on_exception) = (clauses(0), clauses(1));
         let operands = match scrutinee.kind {
@@ -94,6 +87,12 @@ impl Translator<'_> {
         };
         term.after(bindings)
     }
+
+    fn join(&mut self, name: &str, params: Vec<Var>, body: Term, out: &mut Vec<Binding>) -> Var {
+        let var = self.names.temporary(name, Mode::Strict, body.span);
+        out.push(Binding::Join(Join { var, params, body }));
+        var
+    }
 }
 
 impl<'t, 'f> Emitter<'t, 'f> {
@@ -113,6 +112,7 @@ impl<'t, 'f> Emitter<'t, 'f> {
         }
     }
 
+    /// A match with no case for an exception.
     fn plain(&mut self, operands: Vec<Expr>, order: Order, plan: Decision, out: &mut Vec<Binding>) -> Term {
         let mut operands: Vec<(Subject, Expr)> = operands.into_iter().enumerate().collect();
         if order == Order::RightToLeft {
@@ -134,6 +134,7 @@ impl<'t, 'f> Emitter<'t, 'f> {
         self.or_match_failure(plan)
     }
 
+    /// A `try`, or a match with a case for an exception. It has one operand, which is subject 0.
     fn attempt(
         &mut self,
         mut operands: Vec<Expr>,
@@ -156,7 +157,7 @@ impl<'t, 'f> Emitter<'t, 'f> {
     fn prepare(&mut self, plans: &[&Decision], out: &mut Vec<Binding>) {
         let mut selections = Vec::new();
         for plan in plans {
-            visit(plan, &mut |decision| {
+            plan.walk(&mut |decision| {
                 if let Decision::Select { case, binds, .. } = decision {
                     self.visits[*case] += 1;
                     selections.extend(binds.iter().map(|(var, origin)| (*case, *var, origin)));
@@ -178,7 +179,7 @@ impl<'t, 'f> Emitter<'t, 'f> {
 
     fn or_match_failure(&mut self, plan: Decision) -> Term {
         let mut failures = 0;
-        visit(&plan, &mut |decision| failures += usize::from(matches!(decision, Decision::Fail)));
+        plan.walk(&mut |decision| failures += usize::from(matches!(decision, Decision::Fail)));
         let mut out = Vec::new();
         if failures > 0 {
             self.failure = self.translator.failure(Var::MATCH_FAILURE, self.span);
@@ -287,7 +288,7 @@ impl<'t, 'f> Emitter<'t, 'f> {
             Origin::Constant(constant) => constant.into(),
             Origin::Built(ctor, fields) => {
                 let op = Op::Construct(ctor, fields.into_iter().map(|field| self.atom(field)).collect());
-                self.translator.name(Term::new(op, self.span), Mode::Strict, Ty::ANY, out)
+                self.translator.bind_temporary(Term::new(op, self.span), Mode::Strict, Ty::ANY, out)
             }
         }
     }
@@ -316,25 +317,7 @@ impl<'t, 'f> Emitter<'t, 'f> {
         };
         let Some((guard, otherwise)) = guard.zip(otherwise) else { return body };
         let span = guard.span;
-        let test = self.translator.name(guard, Mode::Strict, Ty::BOOL, out);
+        let test = self.translator.bind_temporary(guard, Mode::Strict, Ty::BOOL, out);
         Term::branch(test, body, self.emit(*otherwise), span)
-    }
-}
-
-impl Translator<'_> {
-    fn join(&mut self, name: &str, params: Vec<Var>, body: Term, out: &mut Vec<Binding>) -> Var {
-        let var = self.names.temporary(name, Mode::Strict, body.span);
-        out.push(Binding::Join(Join { var, params, body }));
-        var
-    }
-}
-
-fn visit<'d>(decision: &'d Decision, each: &mut impl FnMut(&'d Decision)) {
-    each(decision);
-    match decision {
-        Decision::Fail | Decision::Arrive(_) | Decision::Select { otherwise: None, .. } => {}
-        Decision::Select { otherwise: Some(next), .. } | Decision::Load(.., next) => visit(next, each),
-        Decision::Switch(_, arms) => arms.iter().for_each(|(_, next)| visit(next, each)),
-        Decision::Catch(halves) | Decision::Meet(_, halves) => halves.iter().for_each(|half| visit(half, each)),
     }
 }

@@ -7,11 +7,11 @@ mod statements;
 use std::rc::Rc;
 
 use super::typed::{Entry, EntryKind, Expr, Kind, Statement, Unit};
-use super::types::{Hints, Node, Store, Ty};
+use super::types::{Hints, Store, Ty};
 use crate::collections::Set;
 use crate::ir::{
-    Arm, Atom, Binding, Call, Carried, Const, Ctor, DataId, DataKind, For, Item, ItemKind, Lambda, Mode, Name, Names,
-    Op, Pattern, Piece, Prim, Program, Semantics, Term, Var, VarTable,
+    Arm, Atom, Binding, Call, Carried, Const, Ctor, DataId, DataKind, For, Item, ItemKind, Lambda, Mode, ModuleId,
+    Name, Names, Op, Pattern, Piece, Prim, Program, Semantics, Term, Var, VarTable,
 };
 use crate::source::Span;
 use crate::syntax::ast::File;
@@ -73,7 +73,7 @@ impl Translator<'_> {
         let mut bindings = Vec::new();
         for statement in statements.into_iter().rev() {
             if statement.vars().iter().any(|&var| self.used[var]) {
-                bindings.extend(self.top_level(statement, crate::ir::ModuleId::LIBRARY).into_iter().rev());
+                bindings.extend(self.top_level(statement, ModuleId::LIBRARY).into_iter().rev());
             }
         }
         bindings.reverse();
@@ -94,8 +94,7 @@ impl Translator<'_> {
         var
     }
 
-    /// Binds `value` to a temporary.
-    fn name(&mut self, value: Term, mode: Mode, ty: Ty, out: &mut Vec<Binding>) -> Atom {
+    fn bind_temporary(&mut self, value: Term, mode: Mode, ty: Ty, out: &mut Vec<Binding>) -> Atom {
         let var = self.temporary(self.temporary_name.clone(), mode, ty, value.span);
         out.push(Binding::new(var, value));
         var.into()
@@ -193,7 +192,7 @@ impl Translator<'_> {
         for element in elements.into_iter().rev() {
             let rest = match list.op {
                 Op::Atom(nil) => nil,
-                _ => self.name(list, Mode::Strict, ty, out),
+                _ => self.bind_temporary(list, Mode::Strict, ty, out),
             };
             let from_here = element.span.to(span);
             list = Term::new(
@@ -228,10 +227,14 @@ impl Translator<'_> {
         let (file, line, column) = self.file.compiler_position(span.start);
         let position = vec![Const::string(file).into(), Atom::int(line.into()), Atom::int(column.into())];
         let mut out = Vec::new();
-        let position =
-            self.name(Term::new(Op::Construct(Ctor::Tuple(3), position), span), Mode::Strict, Ty::ANY, &mut out);
+        let position = self.bind_temporary(
+            Term::new(Op::Construct(Ctor::Tuple(3), position), span),
+            Mode::Strict,
+            Ty::ANY,
+            &mut out,
+        );
         let value = Term::new(Op::Construct(Ctor::Exception(exception), vec![position]), span);
-        let value = self.name(value, Mode::Strict, Ty::EXN, &mut out);
+        let value = self.bind_temporary(value, Mode::Strict, Ty::EXN, &mut out);
         Term::new(Op::Prim(Prim::Raise, vec![value]), span).after(out)
     }
 
@@ -244,11 +247,6 @@ impl Translator<'_> {
         });
         places.zip(holes).for_each(|(place, expr)| *place = self.term(expr));
         carried
-    }
-
-    /// A type that we cannot see may be polymorphic.
-    fn is_hidden(&self, ty: Ty) -> bool {
-        self.types.contains(ty, |node| matches!(node, Node::Any))
     }
 }
 

@@ -72,7 +72,8 @@ impl Translator<'_> {
     }
 
     fn definition(&mut self, var: Var, value: Expr) -> Def {
-        self.names[var].polymorphic |= !self.names[var].temporary && self.is_hidden(value.ty);
+        // A type that we cannot see may be polymorphic.
+        self.names[var].polymorphic |= !self.names[var].temporary && self.types.has_any(value.ty);
         let value = self.term(value);
         if matches!(value.as_op(), Some(Op::Lambda(_) | Op::Construct(..) | Op::Atom(Atom::Const(_)))) {
             self.names[var].mode = Mode::Strict;

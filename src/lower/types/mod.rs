@@ -4,12 +4,14 @@
 //! cannot see. It unifies with everything, and absorbs the variables that it meets, so a failure
 //! to unify is never due to our ignorance.
 
+mod hints;
 mod show;
 mod unify;
 
+use std::hash::Hash;
 use std::rc::Rc;
 
-pub use show::Hints;
+pub use hints::Hints;
 
 use crate::collections::{Map, Set};
 use crate::ir::{DataId, Label, TypeId};
@@ -70,6 +72,21 @@ pub struct Store {
     copies: Map<Ty, Ty>,
     /// A type has outgrown `SIZE_LIMIT`.
     pub has_overflowed: bool,
+}
+
+/// What a walk has met so far, which ends it on cyclic and shared types.
+#[derive(Default)]
+struct Seen<T> {
+    steps: usize,
+    all: Set<T>,
+}
+
+impl<T: Eq + Hash> Seen<T> {
+    /// Most types are tiny, so the first few steps are not recorded.
+    fn is_new(&mut self, met: T) -> bool {
+        self.steps += 1;
+        self.steps < 32 || self.all.insert(met)
+    }
 }
 
 impl Ty {
@@ -208,7 +225,7 @@ impl Store {
 
     /// Whether `wanted` holds of some node of the type.
     pub fn contains(&self, ty: Ty, wanted: impl Fn(&Node) -> bool) -> bool {
-        self.search(ty, &wanted, &mut (0, Set::default()))
+        self.search(ty, &wanted, &mut Seen::default())
     }
 
     /// Whether some part of the type is one that we cannot see.
@@ -216,12 +233,14 @@ impl Store {
         self.contains(ty, |node| matches!(node, Node::Any))
     }
 
-    /// Most types are tiny, so the nodes seen are recorded only after the first few.
-    fn search(&self, ty: Ty, wanted: &impl Fn(&Node) -> bool, seen: &mut (usize, Set<Ty>)) -> bool {
-        seen.0 += 1;
+    /// Whether the IR's hint for the type leaves out some of it.
+    pub fn is_beyond_hints(&self, ty: Ty) -> bool {
+        self.contains(ty, |node| matches!(node, Node::Any | Node::Row(_)))
+    }
+
+    fn search(&self, ty: Ty, wanted: &impl Fn(&Node) -> bool, seen: &mut Seen<Ty>) -> bool {
         let node = self.node(ty);
-        let is_new = seen.0 < 32 || seen.1.insert(self.find(ty));
-        is_new && (wanted(node) || node.children().any(|child| self.search(child, wanted, seen)))
+        seen.is_new(self.find(ty)) && (wanted(node) || node.children().any(|child| self.search(child, wanted, seen)))
     }
 
     pub fn level(&self) -> u32 {

@@ -1,22 +1,10 @@
 //! Unification and comparison.
 
-use super::{GROUND, Head, Node, Store, Tag, Ty};
-use crate::collections::{Map, Set};
+use super::{GROUND, Head, Node, Seen, Store, Tag, Ty};
+use crate::collections::Map;
 
-/// The pairs met so far, which ends the walk over cyclic and shared types.
-#[derive(Default)]
-struct Assumed {
-    steps: usize,
-    pairs: Set<(Ty, Ty)>,
-}
-
-impl Assumed {
-    /// Most types are tiny, so the first few pairs are not recorded.
-    fn is_new(&mut self, left: Ty, right: Ty) -> bool {
-        self.steps += 1;
-        self.steps < 16 || self.pairs.insert((left, right))
-    }
-}
+/// The pairs that are taken to be equal, since they are being compared already.
+type Assumed = Seen<(Ty, Ty)>;
 
 impl Store {
     /// Makes the two types equal as far as it can, and says whether it could.
@@ -38,7 +26,7 @@ impl Store {
                 let mut pairs = these.iter().zip(those.iter());
                 return first == second
                     && these.len() == those.len()
-                    && (!assumed.is_new(old, young) || pairs.all(|(&a, &b)| self.unify_assuming(a, b, assumed)));
+                    && (!assumed.is_new((old, young)) || pairs.all(|(&a, &b)| self.unify_assuming(a, b, assumed)));
             }
             (Node::Row(these), Node::Row(those)) => self.merge_rows((old, &these), (young, &those), assumed),
             _ => return false,
@@ -132,7 +120,7 @@ impl Store {
                 let mut pairs = these.iter().zip(those.iter());
                 first == second
                     && these.len() == those.len()
-                    && (!assumed.is_new(left, right) || pairs.all(|(&a, &b)| self.compare(a, b, assumed, vars)))
+                    && (!assumed.is_new((left, right)) || pairs.all(|(&a, &b)| self.compare(a, b, assumed, vars)))
             }
             _ => false,
         }
