@@ -40,6 +40,9 @@ struct Slot<'a> {
     filling: Filling<'a>,
 }
 
+/// A parameter's label and type, and its checked argument unless that is omitted.
+type Filled = (Label, Ty, Option<Expr>);
+
 impl<'a> Argument<'a> {
     pub fn positional(value: &'a ast::Expr) -> Argument<'a> {
         Argument { label: Label::Positional, value, depth: 0 }
@@ -280,7 +283,7 @@ impl<'a> Checker<'a> {
         self.complain(fault);
     }
 
-    fn fill(&mut self, Slot { label, ty, filling }: Slot<'a>) -> (Label, Ty, Option<Expr>) {
+    fn fill(&mut self, Slot { label, ty, filling }: Slot<'a>) -> Filled {
         let value = match filling {
             Filling::Given(Argument { label: Label::Named(_), value, .. }) if matches!(label, Label::Optional(_)) => {
                 let inner =
@@ -296,32 +299,38 @@ impl<'a> Checker<'a> {
         (label, ty, value)
     }
 
-    /// A parameter that is skipped makes a function, after the arguments around it have run.
+    /// Applies the function to the arguments up to the first that is omitted, and the result to the rest.
     fn call(
         &mut self,
         function: Expr,
         builtin: Option<Builtin>,
-        mut filled: Vec<(Label, Ty, Option<Expr>)>,
+        mut filled: Vec<Filled>,
         result: Ty,
         span: Span,
     ) -> Expr {
-        let arrows = |this: &mut Self, parameters: &[(Label, Ty, Option<Expr>)]| {
-            parameters.iter().rfold(result, |to, (label, from, _)| this.types.arrow(label.clone(), *from, to))
-        };
         let given = filled.iter().take_while(|(_, _, arg)| arg.is_some()).count();
         let only_optional = filled[..given].iter().all(|(label, ..)| matches!(label, Label::Optional(_)));
         let early = builtin.map_or(if only_optional && given < filled.len() { 0 } else { given }, Builtin::arity);
-        if early > 0 {
-            let later = filled.split_off(early);
-            let ty = arrows(self, &later);
-            let (labels, args): (Vec<Label>, Vec<Expr>) =
-                filled.into_iter().filter_map(|(label, _, arg)| Some((label, arg?))).unzip();
-            let applied = match builtin {
-                Some(builtin) => self.expand(builtin, args, ty, span),
-                None => Expr::new(Kind::Call(Box::new(function), args, labels.into_iter().collect()), ty, span),
-            };
-            return if later.is_empty() { applied } else { self.call(applied, None, later, result, span) };
+        if early == 0 {
+            return self.partial_call(function, filled, result, span);
         }
+        let later = filled.split_off(early);
+        let ty = self.arrows(&later, result);
+        let (labels, args): (Vec<Label>, Vec<Expr>) =
+            filled.into_iter().filter_map(|(label, _, arg)| Some((label, arg?))).unzip();
+        let applied = match builtin {
+            Some(builtin) => self.expand(builtin, args, ty, span),
+            None => Expr::new(Kind::Call(Box::new(function), args, labels.into_iter().collect()), ty, span),
+        };
+        if later.is_empty() { applied } else { self.call(applied, None, later, result, span) }
+    }
+
+    fn arrows(&mut self, parameters: &[Filled], result: Ty) -> Ty {
+        parameters.iter().rfold(result, |to, (label, from, _)| self.types.arrow(label.clone(), *from, to))
+    }
+
+    /// A function of the omitted parameters, which is made after the arguments around them have run.
+    fn partial_call(&mut self, function: Expr, filled: Vec<Filled>, result: Ty, span: Span) -> Expr {
         let (mut first, mut params, mut args, function_type) = (Vec::new(), Vec::new(), Vec::new(), function.ty);
         let function = Expr::atom(self.share(function, "partial", &mut first), function_type, span);
         let labels: Labels = filled.iter().map(|(label, ..)| label.clone()).collect();
@@ -340,7 +349,7 @@ impl<'a> Checker<'a> {
             args.push(Expr::atom(atom, ty, span));
         }
         let (ty, body) =
-            (arrows(self, &omitted), Expr::new(Kind::Call(Box::new(function), args, labels), result, span));
+            (self.arrows(&omitted, result), Expr::new(Kind::Call(Box::new(function), args, labels), result, span));
         let kind = Kind::Function(params, omitted.into_iter().map(|(label, ..)| label).collect(), Box::new(body));
         Expr::new(kind, ty, span).after(first)
     }
@@ -366,10 +375,5 @@ impl<'a> Checker<'a> {
             }
             _ => function,
         }
-    }
-
-    /// Applies a checked function to checked arguments without labels.
-    pub(super) fn call_plainly(&mut self, function: Expr, args: Vec<Expr>, result: Ty, span: Span) -> Expr {
-        Expr::new(Kind::Call(Box::new(function), args, Labels::NONE), result, self.at(span))
     }
 }

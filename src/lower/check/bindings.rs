@@ -73,12 +73,10 @@ impl<'a> Checker<'a> {
 
     /// A definition with abstract types of its own is carried as `let f = (let f ... = ... in f)`.
     fn local_group(&mut self, syntax: &'a ast::Let, span: Span) -> Group<'a> {
-        let ([binding], true) = (&syntax.bindings[..], self.keeps() && self.attempt.is_careful) else {
-            return self.group(syntax, span, true);
+        let binding = match &syntax.bindings[..] {
+            [binding] if self.can_carry() && is_self_contained(binding) => binding,
+            _ => return self.group(syntax, span, true),
         };
-        if !is_self_contained(binding) {
-            return self.group(syntax, span, true);
-        }
         let (outer, mark) = (self.definition.doubts.unless_annotated.take(), self.carried.len());
         let complaints = self.definition.complaints.len();
         let mut group = self.group(syntax, span, true);
@@ -103,44 +101,27 @@ impl<'a> Checker<'a> {
         let is_sole = is_local && !syntax.recursive && syntax.bindings.len() == 1;
         let is_match =
             is_sole && syntax.bindings[0].annotation.is_none() && has_constructor(&syntax.bindings[0].pattern);
-        let (lefts, values): (Vec<Left>, Vec<Expr>) = self.deeper(|this| {
-            if is_match {
-                return this.as_match(&syntax.bindings[0]);
-            }
-            let lefts: Vec<Left> = syntax.bindings.iter().map(|binding| this.left(binding, syntax.recursive)).collect();
-            let values = this.locally(|this| {
-                lefts.iter().filter(|_| syntax.recursive).for_each(|left| this.bind_all(&left.binders));
-                lefts.iter().map(|left| this.right(left, syntax.recursive, is_local)).collect()
-            });
-            (lefts, values)
-        });
+        let (lefts, values) = self
+            .deeper(|this| if is_match { this.as_match(&syntax.bindings[0]) } else { this.sides(syntax, is_local) });
         let expansive: Vec<Ty> =
             values.iter().filter(|value| !value.is_nonexpansive(&self.names)).map(|value| value.ty).collect();
         expansive.iter().for_each(|&ty| self.types.restrict(ty));
         let mut group = Group { statements: Vec::new(), binders: Vec::new(), is_nonexpansive: expansive.is_empty() };
         let mut recursive = Vec::new();
         for (Left { syntax: binding, pattern, binders }, value) in lefts.into_iter().zip(values) {
-            for &var in &binders.vars {
-                self.types.generalize(self.var_types[var]);
-                self.names[var].polymorphic = self.types.is_generic(self.var_types[var]);
+            binders.vars.iter().for_each(|&var| self.generalize(var));
+            if let Some(var) = pattern.as_var() {
+                self.describe(var, binding, is_local);
+                self.names[var].mode = if syntax.strict { Mode::Strict } else { Mode::Lazy };
             }
-            match pattern.as_var() {
-                Some(var) => {
-                    self.describe(var, binding, is_local);
-                    self.names[var].mode = if syntax.strict { Mode::Strict } else { Mode::Lazy };
-                    if syntax.recursive {
-                        recursive.push((var, value))
-                    } else {
-                        group.statements.push(Statement::Let(var, value))
-                    }
+            match (pattern.as_var(), syntax.recursive) {
+                (Some(var), true) => recursive.push((var, value)),
+                (Some(var), false) => group.statements.push(Statement::Let(var, value)),
+                (None, true) => {
+                    let message = "only a variable can stand on the left of `let rec`";
+                    self.error(Diagnostic::error(binding.pattern.span, message));
                 }
-                None if syntax.recursive => {
-                    self.error(Diagnostic::error(
-                        binding.pattern.span,
-                        "only a variable can stand on the left of `let rec`",
-                    ));
-                }
-                None => {
+                (None, false) => {
                     let place = if is_sole { span } else { binding.pattern.span };
                     self.bind_pattern((pattern, &binders), value, (syntax.strict, place), &mut group.statements);
                     if let Some(Statement::Destructure(last)) = group.statements.last_mut() {
@@ -150,12 +131,31 @@ impl<'a> Checker<'a> {
             }
             group.binders.push(binders);
         }
-        let defined: Vec<Var> = recursive.iter().map(|(var, _)| *var).collect();
-        if let Some((_, value)) = recursive.iter().find(|(_, value)| value.inspects(&defined)) {
+        group.statements.extend(syntax.recursive.then(|| self.recursive_statement(recursive)));
+        group
+    }
+
+    pub(super) fn generalize(&mut self, var: Var) {
+        self.types.generalize(self.var_types[var]);
+        self.names[var].polymorphic = self.types.is_generic(self.var_types[var]);
+    }
+
+    fn recursive_statement(&mut self, defs: Vec<(Var, Expr)>) -> Statement {
+        let defined: Vec<Var> = defs.iter().map(|(var, _)| *var).collect();
+        if let Some((_, value)) = defs.iter().find(|(_, value)| value.inspects(&defined)) {
             self.lazy_knot.get_or_insert(value.span);
         }
-        group.statements.extend(syntax.recursive.then_some(Statement::Rec(recursive)));
-        group
+        Statement::Rec(defs)
+    }
+
+    /// Checks all the patterns, and then all the values.
+    fn sides(&mut self, syntax: &'a ast::Let, is_local: bool) -> (Vec<Left<'a>>, Vec<Expr>) {
+        let lefts: Vec<Left> = syntax.bindings.iter().map(|binding| self.left(binding, syntax.recursive)).collect();
+        let values = self.locally(|this| {
+            lefts.iter().filter(|_| syntax.recursive).for_each(|left| this.bind_all(&left.binders));
+            lefts.iter().map(|left| this.right(left, syntax.recursive, is_local)).collect()
+        });
+        (lefts, values)
     }
 
     /// OCaml reads a local `let` of a constructor as a `match`, in which the value is checked first.

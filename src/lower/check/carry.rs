@@ -212,7 +212,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Whether the path means the same everywhere in the file.
-    fn is_stable(&mut self, path: &Path) -> bool {
+    fn is_stable(&self, path: &Path) -> bool {
         path.modules.first().is_some_and(|head| {
             self.scope.get_hidden(&(Space::Module, head.clone())).is_none() && self.census().bare_mentions(head) == 0
         })
@@ -274,7 +274,7 @@ impl<'a> Checker<'a> {
     /// Checks a statement, or the value of a `let`. If it casts doubt, but needs to know nothing about
     /// the types around it, then it alone is carried.
     pub(super) fn contained(&mut self, syntax: &'a ast::Expr, expected: Ty) -> Expr {
-        let is_clear = self.keeps() && self.attempt.is_careful && self.definition.doubts.whole.is_none();
+        let is_clear = self.can_carry() && self.definition.doubts.whole.is_none();
         let (notes, complaints) = (self.carried.len(), self.definition.complaints.len());
         let expr = self.expr(syntax, expected);
         let doubts = &self.definition.doubts;

@@ -53,11 +53,10 @@ impl<'a> Checker<'a> {
         if !scrutinee.is_nonexpansive(&self.names) {
             self.types.restrict(scrutinee.ty);
         }
-        for &var in
-            heads.iter().flat_map(|(.., binders)| &binders.vars).filter(|var| !self.loose_aliases.contains_key(*var))
-        {
-            self.types.generalize(self.var_types[var]);
-            self.names[var].polymorphic = self.types.is_generic(self.var_types[var]);
+        for &var in heads.iter().flat_map(|(.., binders)| &binders.vars) {
+            if !self.loose_aliases.contains_key(&var) {
+                self.generalize(var);
+            }
         }
         self.case_bodies(Form::Match, scrutinee, (syntax, heads), expected, span)
     }
@@ -102,8 +101,9 @@ impl<'a> Checker<'a> {
             let checked = syntax.iter().zip(cases).zip(all_binders);
             return Expr { ty: expected, ..self.carry_cases(form, scrutinee, checked, span) };
         }
-        let may_fail = self.definition.doubts.may_fail || (form == Form::Match && !self.is_plainly_exhaustive(&cases));
-        self.definition.doubts.may_fail = may_fail;
+        if form == Form::Match && !self.definition.doubts.may_fail {
+            self.definition.doubts.may_fail = !self.is_plainly_exhaustive(&cases);
+        }
         Expr::new(Kind::Match(Box::new(scrutinee), cases), expected, self.at(span))
     }
 
@@ -165,7 +165,7 @@ impl<'a> Checker<'a> {
             Form::Match if may_fail => "match[@warning \"-11\"] ",
             Form::Match => "match ",
         });
-        self.add_scrutinee(&mut draft, scrutinee);
+        add_scrutinee(&mut draft, scrutinee);
         draft.write(" with");
         for ((syntax, case), mut binders) in cases {
             draft.write(" | ");
@@ -188,13 +188,13 @@ impl<'a> Checker<'a> {
         }
         self.finish_draft(draft, span, "a match on constructors of an unknown type")
     }
+}
 
-    /// A tuple stays in the text, since OCaml evaluates it from left to right there.
-    fn add_scrutinee(&self, draft: &mut Draft, scrutinee: Expr) {
-        let Kind::Construct(Ctor::Tuple(_), components) = scrutinee.kind else { return draft.hole(scrutinee) };
-        for (index, component) in components.into_iter().enumerate() {
-            draft.write(if index == 0 { "" } else { ", " });
-            draft.hole(component);
-        }
+/// A tuple stays in the text, since OCaml evaluates it from left to right there.
+fn add_scrutinee(draft: &mut Draft, scrutinee: Expr) {
+    let Kind::Construct(Ctor::Tuple(_), components) = scrutinee.kind else { return draft.hole(scrutinee) };
+    for (index, component) in components.into_iter().enumerate() {
+        draft.write(if index == 0 { "" } else { ", " });
+        draft.hole(component);
     }
 }

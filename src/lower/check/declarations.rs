@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Checker;
-use super::data::Layout;
+use super::catalogue::Layout;
 use super::scope::{Exception, Meaning, Space, TypeDef};
 use crate::collections::Map;
 use crate::ir::{DataId, DataInfo, DataKind, ExceptionDecl, FieldInfo, Mode, ModuleId, Name, TypeId, TypeInfo};

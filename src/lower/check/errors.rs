@@ -5,7 +5,7 @@ use super::scope::{Module, Space};
 use super::{Checker, Treatment};
 use crate::ir::{Const, Name, TypeId};
 use crate::lower::typed::Expr;
-use crate::lower::types::{SIZE_LIMIT, Ty};
+use crate::lower::types::{Head, SIZE_LIMIT, Ty};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::Path;
 
@@ -60,7 +60,7 @@ impl Checker<'_> {
     /// A fault that leaves no code to run, though our own ignorance may be the cause. Gives a stand-in.
     pub(super) fn reject(&mut self, fault: Diagnostic) -> Expr {
         let span = fault.span;
-        if self.keeps() && self.attempt.is_careful {
+        if self.can_carry() {
             self.complain(fault)
         } else {
             self.error(fault)
@@ -75,7 +75,24 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn mismatch(&mut self, what: &str, actual: Ty, expected: Ty, span: Span) {
+    /// As `expect`, for a pattern.
+    pub(super) fn expect_pattern(&mut self, actual: Ty, expected: Ty, span: Span) {
+        if !self.types.unify(actual, expected) {
+            self.mismatch("pattern", actual, expected, span);
+        }
+    }
+
+    /// The arguments of `expected`, which the thing at a place requires to be an application of `head`.
+    pub(super) fn parts_of(&mut self, expected: Ty, head: Head, count: usize, (what, span): (&str, Span)) -> Vec<Ty> {
+        self.types.split(expected, head.clone(), count).unwrap_or_else(|| {
+            let parts: Vec<Ty> = (0..count).map(|_| self.types.fresh()).collect();
+            let actual = self.types.apply(head, &parts);
+            self.mismatch(what, actual, expected, span);
+            parts
+        })
+    }
+
+    fn mismatch(&mut self, what: &str, actual: Ty, expected: Ty, span: Span) {
         if self.definition.complaints.len() > ERROR_LIMIT {
             return;
         }

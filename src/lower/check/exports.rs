@@ -69,7 +69,7 @@ impl<'a> Checker<'a> {
         let mut dropping = None;
         self.entries.retain(|entry| match (&entry.kind, dropping) {
             (EntryKind::Skeleton(ItemKind::Enter(id)), None)
-                if self.census.instantiated.contains(id) && !self.pinned.contains_key(id) =>
+                if self.ledger.instantiated.contains(id) && !self.pinned.contains_key(id) =>
             {
                 dropping = Some(*id);
                 false

@@ -239,4 +239,9 @@ impl<'a> Checker<'a> {
             _ => self.types.fresh(),
         }
     }
+
+    /// Applies a checked function to checked arguments without labels.
+    fn call_plainly(&mut self, function: Expr, args: Vec<Expr>, result: Ty, span: Span) -> Expr {
+        Expr::new(Kind::Call(Box::new(function), args, Labels::NONE), result, self.at(span))
+    }
 }

@@ -14,6 +14,7 @@ use crate::syntax::ast::{self, FunctorParameter, Item, ModuleExpr, ModuleExprKin
 
 /// How many bytes of functor bodies may be checked again, which nesting can make exponential.
 const APPLICATION_LIMIT: usize = 20_000_000;
+
 /// What checking a functor's body once has shown.
 #[derive(Clone, Copy)]
 pub struct Template {
@@ -24,24 +25,20 @@ pub struct Template {
     pub has_text: bool,
 }
 
-/// Facts about the file's modules.
+/// What has been done with the file's modules so far.
 #[derive(Default)]
-pub struct Census {
-    is_taken: bool,
-    /// How often each capitalized name stands on its own.
-    bare: Map<Name, usize>,
-    /// How often a name in brackets follows another, as in `F (X)`.
-    pub applied: Map<(Name, Name), usize>,
-    arguments: Map<Name, usize>,
+pub struct Ledger {
     pub instantiated: Set<ModuleId>,
     /// For an instance that repeats the types of an application, the path of that.
     pub equations: Map<ModuleId, String>,
     pub carried_items: usize,
-    /// A name that a dropped signature used to hide now hides another, or may do so in text.
+    /// A name that a dropped signature used to hide now hides another.
     pub drops_too_much: bool,
+    /// The same, for a name that matters only if some code is carried.
     pub drops_too_much_for_text: bool,
-    /// A signature has been matched with an unsettled value.
+    /// A signature has been matched with a value whose type may be weak.
     pub settles_weak_type: bool,
+    /// How much of functors' bodies has been checked again, and printed again.
     bytes_checked: usize,
     pub bytes_copied: usize,
 }
@@ -52,17 +49,6 @@ pub struct Anatomy<'a> {
     pub result: Option<&'a ast::ModuleType>,
     pub items: &'a [Item],
     pub inside: Span,
-}
-
-impl Census {
-    pub fn bare_mentions(&self, name: &Name) -> usize {
-        self.bare.get(name).copied().unwrap_or(0)
-    }
-
-    /// Whether the module of this name is only ever used as `Name.member`, or as a functor's argument.
-    pub fn is_only_projected(&self, name: &Name) -> bool {
-        self.bare_mentions(name) <= 1 + self.arguments.get(name).copied().unwrap_or(0)
-    }
 }
 
 impl<'a> Anatomy<'a> {
@@ -94,30 +80,6 @@ impl<'a> Anatomy<'a> {
 }
 
 impl<'a> Checker<'a> {
-    /// Reads the file's tokens on first use.
-    pub(super) fn census(&mut self) -> &Census {
-        if !std::mem::replace(&mut self.census.is_taken, true) {
-            let (mentions, census) = (self.place.file.mentions_in(Span { start: 0, end: u32::MAX }), &mut self.census);
-            for (index, path) in mentions.iter().map(|mention| &mention.path).enumerate() {
-                if !path.name.starts_with(char::is_uppercase) {
-                    continue;
-                }
-                *census.bare.entry(path.name.clone()).or_default() += 1;
-                let Some(before) = index.checked_sub(1).map(|index| &mentions[index].path) else { continue };
-                let between =
-                    self.place.file.text(Span { start: before.span.end.min(path.span.start), end: path.span.start });
-                if before.name.starts_with(char::is_uppercase)
-                    && between.trim_ascii().ends_with(b"(")
-                    && between.len() < 8
-                {
-                    *census.applied.entry((before.name.clone(), path.name.clone())).or_default() += 1;
-                    *census.arguments.entry(path.name.clone()).or_default() += 1;
-                }
-            }
-        }
-        &self.census
-    }
-
     pub(super) fn identity_of_module(&mut self, module: &Module<'a>) -> Identity {
         match module {
             Module::Structure(structure) => structure.identity,
@@ -137,8 +99,8 @@ impl<'a> Checker<'a> {
         };
         let (FunctorBody::Module(&ModuleExpr { span: body, .. })
         | FunctorBody::Signature(&ast::ModuleType { span: body, .. })) = functor.body;
-        self.census.bytes_checked += body.range().len() + 100;
-        if self.census.bytes_checked > APPLICATION_LIMIT {
+        self.ledger.bytes_checked += body.range().len() + 100;
+        if self.ledger.bytes_checked > APPLICATION_LIMIT {
             self.error(Diagnostic::error(
                 span,
                 format!("functors expand to over the limit of {APPLICATION_LIMIT} bytes"),
@@ -175,12 +137,12 @@ impl<'a> Checker<'a> {
     pub(super) fn keep_functor(&mut self, site: &Site, syntax: &'a ModuleExpr) -> Option<Module<'a>> {
         let anatomy = Anatomy::of(Vec::new(), syntax)?;
         let frame = self.frame_around(site, anatomy.inside, "", "");
-        let (texts, items) = (self.carried.len(), self.census.carried_items);
+        let (texts, items) = (self.carried.len(), self.ledger.carried_items);
         let place = Place { instance: self.identity_of(syntax), ..self.place };
         let check = |this: &mut Self| this.in_scope(this.scope.clone(), |this| this.functor_body(&anatomy));
         let (id, has_own_types) =
             self.framed(frame, |this| this.in_place(Place { module: this.place.module, ..place }, check));
-        let has_text = self.carried.len() > texts || self.census.carried_items > items;
+        let has_text = self.carried.len() > texts || self.ledger.carried_items > items;
         let Module::Functor(functor) = self.module(syntax) else { return None };
         let template = Some(Template { id, has_own_types, has_text });
         Some(Module::Functor(Rc::new(Functor { template, ..Functor::clone(&functor) })))
@@ -198,7 +160,7 @@ impl<'a> Checker<'a> {
             self.bind(Space::Module, &ident.name, meaning);
         }
         self.names[id].parameters = entities(&parameters);
-        let (types, items) = (self.catalogue.own_types, self.census.carried_items);
+        let (types, items) = (self.catalogue.own_types, self.ledger.carried_items);
         let members = self.structure(anatomy.items);
         let visible = anatomy.result.map(|result| self.ascribe(result, Fit::Abstract));
         for (key, meaning) in &members.names {
@@ -207,6 +169,6 @@ impl<'a> Checker<'a> {
             }
         }
         self.names[id].hides_helpers = visible.is_none();
-        self.catalogue.own_types > types || self.census.carried_items > items
+        self.catalogue.own_types > types || self.ledger.carried_items > items
     }
 }

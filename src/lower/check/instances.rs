@@ -48,14 +48,14 @@ impl<'a> Checker<'a> {
         if template.has_own_types
             && let OwnTypes::EqualTo(application) = self.own_types(path, &arguments, &anatomy)?
         {
-            self.census.equations.insert(self.place.module, application);
+            self.ledger.equations.insert(self.place.module, application);
             self.pin_text(syntax.span);
         }
         let is_safe =
             self.reads_the_same_here(&functor, template, text) && self.only_projects(&anatomy, &arguments, text);
-        self.census.bytes_copied += text.range().len();
+        self.ledger.bytes_copied += text.range().len();
         let allowance = COPY_ALLOWANCE + self.place.file.items.last().map_or(0, |last| last.span.end as usize);
-        if !is_safe || self.census.bytes_copied > allowance {
+        if !is_safe || self.ledger.bytes_copied > allowance {
             return None;
         }
         let modules = self.hide_arguments(&anatomy, &arguments)?;
@@ -65,13 +65,13 @@ impl<'a> Checker<'a> {
         let members = self.in_place(place, |this| this.in_scope(functor.scope.clone(), check));
         let members = members.filter(|_| self.errors.len() == errors);
         self.errors.truncate(errors);
-        self.census.instantiated.extend(members.is_some().then_some(template.id));
+        self.ledger.instantiated.extend(members.is_some().then_some(template.id));
         members
     }
 
     /// How an instance can have the types that OCaml gives the application. None if it cannot.
     fn own_types(
-        &mut self,
+        &self,
         functor: &ast::Path,
         arguments: &[Option<&'a ModuleExpr>],
         anatomy: &Anatomy<'a>,
@@ -86,7 +86,9 @@ impl<'a> Checker<'a> {
         };
         let paths: Vec<&ast::Path> = arguments.iter().map(as_path).collect::<Option<_>>()?;
         // A second application to the same module would share its types with this one.
-        self.census().applied.get(&(functor.name.clone(), paths[0].name.clone())).filter(|&&count| count == 1)?;
+        if !self.census().is_applied_once(&functor.name, &paths[0].name) {
+            return None;
+        }
         if !self.is_exported(functor.head()) {
             return Some(OwnTypes::New);
         }
@@ -101,7 +103,7 @@ impl<'a> Checker<'a> {
 
     /// In an instance whose types other files may name, makes the group just printed say `type t = F(X).t = ...`.
     pub(super) fn equate_types(&mut self, group: &ast::TypeGroup, span: Span) {
-        let Some(application) = self.census.equations.get(&self.place.module).filter(|_| self.keeps()) else { return };
+        let Some(application) = self.ledger.equations.get(&self.place.module).filter(|_| self.keeps()) else { return };
         let (mut text, mut start) = (Vec::new(), span.start);
         for declaration in group.declarations.iter().filter(|declaration| declaration.manifest.is_none()) {
             let parameters: Vec<String> =

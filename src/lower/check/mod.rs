@@ -3,6 +3,9 @@
 //! Each expression is checked against the type that its context expects, in OCaml's own order,
 //! since that order decides which field or constructor a name means. A functor is its syntax and
 //! its scope: every application checks the body again, so types never need substituting.
+//!
+//! Each file adds methods to the one `Checker`. Start from `structures` and `expressions`, which dispatch to the
+//! others; `carry` decides what stays text, and `skeleton` builds what is printed around the code.
 
 mod annotations;
 mod application;
@@ -10,8 +13,10 @@ mod bindings;
 mod builtins;
 mod carry;
 mod cases;
+mod catalogue;
+mod census;
 mod comments;
-mod data;
+mod constructors;
 mod declarations;
 mod errors;
 mod exports;
@@ -20,10 +25,13 @@ mod functions;
 mod functors;
 mod instances;
 mod library;
+mod literals;
 mod modules;
 mod packages;
 mod patterns;
+mod records;
 mod scope;
+mod sealing;
 mod semantics;
 mod signatures;
 mod skeleton;
@@ -31,18 +39,22 @@ mod standard;
 mod structures;
 mod weak;
 
+use std::cell::OnceCell;
+use std::rc::Rc;
+
 use self::carry::Doubts;
-use self::data::Catalogue;
-use self::functors::Census;
+use self::catalogue::Catalogue;
+use self::census::Census;
+use self::functors::Ledger;
 use self::library::Library;
 use self::scope::{Members, Scope, Signature, Trail};
 use self::semantics::Purity;
 use self::weak::Weakness;
-use super::typed::{Entry, Unit};
+use super::typed::{Entry, Expr, Kind, Statement, Unit};
 use super::types::{Store, Ty};
 use super::{Options, Purpose};
 use crate::collections::{Map, OrderedMap, Set};
-use crate::ir::{self, ModuleId, Name, Names, Semantics, Var, VarTable};
+use crate::ir::{Atom, Mode, ModuleId, Name, Names, Semantics, Var, VarTable};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::File;
 
@@ -97,8 +109,10 @@ struct Checker<'a> {
     var_types: VarTable<Ty>,
     catalogue: Catalogue,
     library: Library<'a>,
-    census: Census,
-    packages: Vec<std::rc::Rc<Signature<'a>>>,
+    census: OnceCell<Census>,
+    ledger: Ledger,
+    /// The signature of each `Head::Package`.
+    packages: Vec<Rc<Signature<'a>>>,
     identities: Map<(Identity, usize), Identity>,
 
     place: Place<'a>,
@@ -134,15 +148,15 @@ struct Checker<'a> {
 #[derive(Clone, Copy, PartialEq)]
 struct Attempt {
     /// Definitions that need their annotations are carried. A lazy program has no way to run text.
-    is_careful: bool,
+    carries_definitions: bool,
     /// Even a module that is opened loses its signature, if nothing is exported.
-    is_bold: bool,
+    drops_opened_signatures: bool,
     /// No signature is dropped and no functor copied, since either may be all that fixes a weak type.
     keeps_signatures: bool,
 }
 
 pub fn file(file: &File, options: &Options) -> Result<Unit, Vec<Diagnostic>> {
-    let first = Attempt { is_careful: true, is_bold: true, keeps_signatures: false };
+    let first = Attempt { carries_definitions: true, drops_opened_signatures: true, keeps_signatures: false };
     match Checker::new(file, options, first).run()? {
         (unit, better) if better == first => Ok(unit),
         (_, better) => Ok(Checker::new(file, options, better).run()?.0),
@@ -163,7 +177,8 @@ impl<'a> Checker<'a> {
             types,
             var_types: VarTable::default(),
             library: Library::default(),
-            census: Census::default(),
+            census: OnceCell::new(),
+            ledger: Ledger::default(),
             packages: Vec::new(),
             identities: Map::default(),
             place: Place { file, treatment, module: ModuleId::FILE, instance: 0, is_in_library: false },
@@ -205,11 +220,11 @@ impl<'a> Checker<'a> {
         self.carried.sort();
         self.carried.dedup();
         let has_text = !self.carried.is_empty();
-        let drops_too_much = self.census.drops_too_much || (has_text && self.census.drops_too_much_for_text);
+        let drops_too_much = self.ledger.drops_too_much || (has_text && self.ledger.drops_too_much_for_text);
         let better = Attempt {
-            is_careful: !has_text || self.names.semantics == Semantics::Eager,
-            is_bold: !drops_too_much,
-            keeps_signatures: self.census.settles_weak_type,
+            carries_definitions: !has_text || self.names.semantics == Semantics::Eager,
+            drops_opened_signatures: !drops_too_much,
+            keeps_signatures: self.ledger.settles_weak_type,
         };
         let unit = Unit {
             names: self.names,
@@ -225,8 +240,14 @@ impl<'a> Checker<'a> {
         Ok((unit, better))
     }
 
+    /// Whether the code being checked will be printed again.
     fn keeps(&self) -> bool {
         self.place.treatment == Treatment::Keep
+    }
+
+    /// Whether a definition that we have doubts about can be printed as it is written.
+    fn can_carry(&self) -> bool {
+        self.keeps() && self.attempt.carries_definitions
     }
 
     /// The library has no positions in the user's file.
@@ -241,9 +262,19 @@ impl<'a> Checker<'a> {
     }
 
     fn temporary(&mut self, name: &str, ty: Ty, span: Span) -> Var {
-        let var = self.names.temporary(name, ir::Mode::Lazy, self.at(span));
+        let var = self.names.temporary(name, Mode::Lazy, self.at(span));
         self.var_types[var] = ty;
         var
+    }
+
+    /// An atom for `value`, which a statement computes if it must.
+    fn share(&mut self, value: Expr, name: &str, statements: &mut Vec<Statement>) -> Atom {
+        if let Kind::Atom(atom) = value.kind {
+            return atom;
+        }
+        let var = self.temporary(name, value.ty, value.span);
+        statements.push(Statement::Let(var, value));
+        var.into()
     }
 
     /// The identity of what the syntax `node` makes in the current instance.

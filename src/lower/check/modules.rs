@@ -96,8 +96,8 @@ impl<'a> Checker<'a> {
     fn check_unlisted(&mut self, members: &Members<'a>) {
         for (key, _) in &members.unlisted {
             if self.scope.get(key).is_some() || self.scope.is_open_ended() || super::library::is_standard(key) {
-                self.census.drops_too_much |= key.0 >= Space::Type;
-                self.census.drops_too_much_for_text = true;
+                self.ledger.drops_too_much |= key.0 >= Space::Type;
+                self.ledger.drops_too_much_for_text = true;
             }
         }
     }
@@ -140,7 +140,7 @@ impl<'a> Checker<'a> {
         };
         self.pin_text(site.span);
         self.carried.push((syntax.span, what.clone()));
-        self.census.carried_items += 1;
+        self.ledger.carried_items += 1;
         let (sketch, mut implied) = (self.in_sketch(|this| this.module(syntax)), Vec::new());
         let module = self.adopt(&site.name, &sketch, &mut implied);
         self.declare_site(site, &module, Some(what));
@@ -158,7 +158,7 @@ impl<'a> Checker<'a> {
         let is_droppable = !self.is_exported(&site.name)
             && !site.name.is_empty()
             && !self.attempt.keeps_signatures
-            && (self.attempt.is_bold || self.census().is_only_projected(&site.name));
+            && (self.attempt.drops_opened_signatures || self.census().is_only_projected(&site.name));
         let frame = match &body.kind {
             _ if signature.is_some() && is_droppable => {
                 Frame::new(&site.name, format!("module {} = struct", site.name), "end")
@@ -221,7 +221,7 @@ impl<'a> Checker<'a> {
     /// Each is known by its signature alone.
     pub(super) fn recursive_modules(&mut self, bindings: &'a [ast::ModuleBinding], span: Span) {
         self.cannot_run(span, "recursive modules");
-        self.census.carried_items += 1;
+        self.ledger.carried_items += 1;
         let mut implied = Vec::new();
         self.declare(span, Some("recursive modules"), |this| {
             bindings
@@ -308,7 +308,6 @@ impl<'a> Checker<'a> {
         }
         if self.definition.doubts.anchored > anchored {
             self.carried.truncate(notes);
-
             return Expr {
                 ty: expected,
                 ..self.splice(span, "a local `open` or module alias", Vec::new()).marked_as_value(is_value)

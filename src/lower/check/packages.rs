@@ -126,7 +126,6 @@ impl<'a> Checker<'a> {
             ident.name.clone(),
             Meaning::Module(if self.keeps() { Module::Unknown } else { module }),
         ));
-
         pattern
     }
 }

@@ -1,9 +1,9 @@
-//! Patterns.
+//! Patterns. Each is checked against the type of what it matches, and adds its variables to `Binders`.
 
 use super::Checker;
-use super::data::Instance;
+use super::catalogue::Instance;
 use super::scope::{Meaning, Space};
-use crate::ir::{Const, Ctor, DataId, DataKind, Name, TypeId, Var};
+use crate::ir::{Const, Ctor, DataId, DataKind, ModuleId, Name, TypeId, Var};
 use crate::lower::typed::{Pattern, Shape};
 use crate::lower::types::{Head, Tag, Ty};
 use crate::source::{Diagnostic, Span};
@@ -49,23 +49,11 @@ impl<'a> Checker<'a> {
             PatternKind::Any => Shape::Any,
             PatternKind::Var(ident) => return Pattern::var(self.binder(ident, expected, binders), expected),
             PatternKind::Alias(inner, ident) => self.alias(inner, ident, expected, binders),
-            // `-0.` and `0.` match the same values, so they must share an arm.
-            PatternKind::Literal(Literal::Float(zero)) if *zero == 0.0 => {
-                let ty = self.types.named(TypeId::FLOAT, &[]);
-                self.fitting(Shape::Constant(Const::float(0.0)), ty, expected, span)
-            }
-            PatternKind::Literal(literal) => match self.constant(literal, span) {
-                Some((constant, ty)) => self.fitting(Shape::Constant(constant), ty, expected, span),
-                None => Shape::Any,
-            },
+            PatternKind::Literal(literal) => self.literal_pattern(literal, expected, span),
             PatternKind::Range(first, last) => {
+                self.expect_pattern(Ty::CHAR, expected, span);
                 let each = |byte| Pattern::new(Shape::Constant(Const::Char(byte)), Ty::CHAR);
-                self.fitting(
-                    Shape::Or((*first.min(last)..=*first.max(last)).map(each).collect()),
-                    Ty::CHAR,
-                    expected,
-                    span,
-                )
+                Shape::Or((*first.min(last)..=*first.max(last)).map(each).collect())
             }
             PatternKind::Tuple(parts) => {
                 let types = self.parts_of(expected, Head::Tuple, parts.len(), ("pattern", span));
@@ -98,7 +86,7 @@ impl<'a> Checker<'a> {
             }
             PatternKind::Constraint(inner, annotation) => {
                 let ty = self.annotation(annotation);
-                self.fitting(Shape::Any, ty, expected, span);
+                self.expect_pattern(ty, expected, span);
                 return self.pattern(inner, if self.types.is_any(ty) { expected } else { ty }, binders);
             }
             PatternKind::Open(path, inner) => {
@@ -140,21 +128,11 @@ impl<'a> Checker<'a> {
         parts.iter().zip(types).map(|(part, &ty)| self.pattern(part, ty, binders)).collect()
     }
 
-    fn fitting(&mut self, shape: Shape, actual: Ty, expected: Ty, span: Span) -> Shape {
-        if !self.types.unify(actual, expected) {
-            self.mismatch("pattern", actual, expected, span);
-        }
-        shape
-    }
-
-    /// The arguments of `expected`, which the thing at a place requires to be an application of `head`.
-    pub(super) fn parts_of(&mut self, expected: Ty, head: Head, count: usize, (what, span): (&str, Span)) -> Vec<Ty> {
-        self.types.split(expected, head.clone(), count).unwrap_or_else(|| {
-            let parts: Vec<Ty> = (0..count).map(|_| self.types.fresh()).collect();
-            let actual = self.types.apply(head, &parts);
-            self.mismatch(what, actual, expected, span);
-            parts
-        })
+    fn literal_pattern(&mut self, literal: &Literal, expected: Ty, span: Span) -> Shape {
+        let Some((constant, ty)) = self.constant(literal, span) else { return Shape::Any };
+        self.expect_pattern(ty, expected, span);
+        // `-0.` and `0.` match the same values, so they must share an arm.
+        Shape::Constant(if constant == Const::float(-0.0) { Const::float(0.0) } else { constant })
     }
 
     fn binder(&mut self, ident: &Ident, ty: Ty, binders: &mut Binders<'a>) -> Var {
@@ -166,7 +144,7 @@ impl<'a> Checker<'a> {
         }
         let var = shared.unwrap_or_else(|| self.variable(&ident.name, ty, ident.span));
         if shared.is_some() && !self.loose_aliases.contains_key(&var) {
-            self.fitting(Shape::Any, ty, self.var_types[var], ident.span);
+            self.expect_pattern(ty, self.var_types[var], ident.span);
         }
         binders.vars.push(var);
         binders.places.push((ident.span, var));
@@ -233,7 +211,7 @@ impl<'a> Checker<'a> {
         if self.names[id].kind == DataKind::Tag {
             return self.types.row(&[Tag { id, payload: parts.first().map(|part| part.ty), is_present: true }]);
         }
-        if self.catalogue.layout(id).is_gadt || self.names[id].reach == crate::ir::ModuleId::LIBRARY {
+        if self.catalogue.layout(id).is_gadt || self.names[id].reach == ModuleId::LIBRARY {
             return pattern.ty;
         }
         let instance = self.instance(id);
@@ -259,7 +237,7 @@ impl<'a> Checker<'a> {
         if matches!(instance.ctor, Ctor::Data(id) if self.catalogue.layout(id).is_gadt) {
             self.refine(&instance, span);
         } else {
-            self.fitting(Shape::Any, instance.result, expected, span);
+            self.expect_pattern(instance.result, expected, span);
         }
         let components = match argument {
             Some(ast::Pattern { kind: PatternKind::Tuple(components), .. }) => components,
@@ -331,7 +309,7 @@ impl<'a> Checker<'a> {
         };
         let instance = self.instance(id);
         let ty = self.record_type(id, &instance);
-        self.fitting(Shape::Any, ty, expected, span);
+        self.expect_pattern(ty, expected, span);
         let mut named = Vec::new();
         for (path, field) in fields {
             let index = self.field_of(id, path);
@@ -364,7 +342,7 @@ impl<'a> Checker<'a> {
             if self.catalogue.layout(cons).is_gadt {
                 self.refine(&instance, span);
             } else {
-                self.fitting(Shape::Any, instance.result, ty, span);
+                self.expect_pattern(instance.result, ty, span);
             }
             heads.push((self.pattern(element, instance.fields[0], binders), ty));
             ty = instance.fields[1];

@@ -283,7 +283,7 @@ impl<'a> Checker<'a> {
             earlier.values().for_each(|meaning| self.pin(meaning));
         }
         self.members.extent = self.members.extent.max(members.extent);
-        self.census.drops_too_much |= members.unlisted.iter().any(|(key, _)| self.members.names.contains_key(key));
+        self.ledger.drops_too_much |= members.unlisted.iter().any(|(key, _)| self.members.names.contains_key(key));
         self.members.unlisted.extend(members.unlisted.iter().cloned());
         self.members.names.extend(members.names.iter().map(|(key, meaning)| (key.clone(), meaning.clone())));
     }

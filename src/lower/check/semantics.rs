@@ -26,10 +26,6 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn note_loop(&mut self, span: Span) {
-        self.note_impurity(span, "a loop");
-    }
-
     pub(super) fn note_builtin(&mut self, builtin: Builtin) {
         let purity = &mut self.definition.purity;
         match builtin {

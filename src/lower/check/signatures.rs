@@ -2,15 +2,13 @@
 
 use std::rc::Rc;
 
-use super::data::Layout;
-use super::declarations::{Case, Given, is_abbreviation};
+use super::declarations::{Given, is_abbreviation};
 use super::scope::{Exception, Extent, FunctorBody, Meaning, Members, Module, Signature, Space, TypeDef, Value};
+use super::sealing::Sealing;
 use super::skeleton::{Frame, entities};
 use super::{Checker, Place, Treatment};
-use crate::collections::Set;
-use crate::ir::{Name, Prim, TypeId, Var};
-use crate::lower::typed::{Expr, Kind, Statement};
-use crate::lower::types::{Head, Node, Ty};
+use crate::ir::Name;
+use crate::lower::types::Ty;
 use crate::source::Span;
 use crate::syntax::ast::{self, Ident, ModuleType, ModuleTypeKind, Representation, Specification, TypeGroup, With};
 
@@ -36,20 +34,6 @@ struct Refinement<'a> {
     erases: bool,
 }
 
-/// What sealing a structure leaves to do.
-#[derive(Default)]
-pub struct Sealing {
-    /// The types from this number on were born in the structure.
-    first_type: usize,
-    /// Variants and records that look different from outside.
-    disguised: Set<TypeId>,
-    /// Each outer variable, with the inner one that it stands for, if we know that.
-    values: Vec<(Var, Option<Value>)>,
-    has_failed: bool,
-    /// We could not read all of the signature, so the view may show members that it hides.
-    shows_too_much: bool,
-}
-
 impl<'m, 'a> Fit<'m, 'a> {
     fn actual(self) -> Option<&'m Module<'a>> {
         match self {
@@ -73,49 +57,14 @@ impl<'a> Checker<'a> {
         self.read_signature(syntax, fit, &mut Sealing::default())
     }
 
-    /// The view of a module whose signature is not printed.
-    pub(super) fn drop_signature(&mut self, syntax: &'a ModuleType, own: &Module<'a>) -> Module<'a> {
-        let mut sealing = Sealing::default();
-        let view = self.read_signature(syntax, Fit::Transparent(own), &mut sealing);
-        self.census.drops_too_much |= sealing.shows_too_much;
-        view
-    }
-
-    fn read_signature(&mut self, syntax: &'a ModuleType, fit: Fit<'_, 'a>, sealing: &mut Sealing) -> Module<'a> {
+    pub(super) fn read_signature(
+        &mut self,
+        syntax: &'a ModuleType,
+        fit: Fit<'_, 'a>,
+        sealing: &mut Sealing,
+    ) -> Module<'a> {
         let place = Place { treatment: Treatment::Sketch, instance: self.identity_of(syntax), ..self.place };
         self.in_place(place, |this| this.capturing(|this| this.specify(syntax, fit, &[], sealing)).0)
-    }
-
-    /// The view from outside of the structure that is about to end. None if the IR cannot express it.
-    pub(super) fn seal(&mut self, syntax: &'a ModuleType, own: &Module<'a>, first_type: usize) -> Option<Module<'a>> {
-        let mut sealing = Sealing { first_type, ..Sealing::default() };
-        let view = self.read_signature(syntax, Fit::Opaque(own), &mut sealing);
-        let Module::Structure(view) = view else { return None };
-        self.pin_matched(&view.members, own);
-        for (outer, inner) in sealing.values {
-            let Some(inner) = inner else {
-                self.imply(outer);
-                continue;
-            };
-            let value = Expr::atom(inner.var, inner.ty, Span::NONE);
-            (self.names[outer].exported, self.names[outer].span) = (true, self.names[inner.var].span);
-            let sealed = Expr::new(Kind::Prim(Prim::Sealed, vec![value]), self.var_types[outer], Span::NONE);
-            self.emit_statement(Statement::Let(outer, sealed));
-        }
-        (!sealing.has_failed).then(|| Module::of(view.identity, view.members.clone(), own.id()))
-    }
-
-    /// All that a printed signature names must stay.
-    fn pin_matched(&mut self, view: &Members<'a>, own: &Module<'a>) {
-        for ((space, name), meaning) in &view.names {
-            match (meaning, self.member(own, *space, name)) {
-                (Meaning::Module(Module::Structure(view)), Some(Meaning::Module(own))) => {
-                    self.pin_matched(&view.members, &own)
-                }
-                (_, Some(actual)) => self.pin(&actual),
-                (_, None) => {}
-            }
-        }
     }
 
     fn specify(
@@ -262,7 +211,7 @@ impl<'a> Checker<'a> {
                 // The signature may be all that fixes a weak type variable.
                 let (own, specified) = (self.types.instantiate(value.ty), self.types.instantiate(ty));
                 self.types.unify(own, specified);
-                self.census.settles_weak_type |= self.unsettled.contains(&value.var);
+                self.ledger.settles_weak_type |= self.unsettled.contains(&value.var);
                 return Meaning::Value(Value { ty, ..value });
             }
             (Fit::Transparent(_), None) => return Meaning::Unknown,
@@ -275,12 +224,6 @@ impl<'a> Checker<'a> {
         self.names[var].polymorphic = self.types.is_generic(ty);
         sealing.values.extend(matches!(fit, Fit::Opaque(_)).then_some((var, inner)));
         Meaning::plain_value(var, ty)
-    }
-
-    fn looks_the_same(&self, inner: Ty, outer: Ty, sealing: &Sealing) -> bool {
-        let is_disguised =
-            |node: &Node| matches!(node, Node::Apply(Head::Named(id), _) if sealing.disguised.contains(id));
-        self.types.are_equivalent(inner, outer) && !self.types.contains(outer, is_disguised)
     }
 
     fn specified_types(
@@ -314,41 +257,8 @@ impl<'a> Checker<'a> {
         }
         self.declare_types(group, &given);
         let shown: Vec<_> =
-            shown.into_iter().map(|declaration| (declaration, given[&declaration.name.name].clone())).collect();
-        if shown.iter().filter(|(declaration, definition)| self.disguise(declaration, definition, sealing)).count() > 0
-        {
-            for id in shown.iter().filter_map(|(_, definition)| definition.nominal) {
-                sealing.disguised.insert(id);
-                self.names[id]
-                    .cases
-                    .clone()
-                    .into_iter()
-                    .for_each(|case| self.names[case].reach = crate::ir::ModuleId::LIBRARY);
-            }
-        }
-    }
-
-    /// Gives a variant or record the types that the signature shows, and says whether they differ from its own.
-    fn disguise(&mut self, declaration: &'a ast::TypeDeclaration, definition: &TypeDef, sealing: &mut Sealing) -> bool {
-        let cases = Case::all_of(declaration);
-        let is_own = |id: &TypeId| id.index() >= sealing.first_type && self.names[*id].cases.len() == cases.len();
-        let Some(owner) = definition.nominal.filter(is_own) else {
-            sealing.has_failed = true;
-            return false;
-        };
-        let mut differs = declaration.private;
-        for (case, id) in cases.iter().zip(self.names[owner].cases.clone()) {
-            let (inner, outer) =
-                (self.catalogue.layout(id).clone(), self.layout(case, &declaration.parameters, definition));
-            let [own, shown] = [&*inner, &outer]
-                .map(|layout: &Layout| self.types.apply(Head::Tuple, &[&layout.fields[..], &[layout.result]].concat()));
-            if !self.looks_the_same(own, shown, sealing) && inner.fields.len() == outer.fields.len() {
-                differs = true;
-                self.catalogue.add(id, outer, &self.names, false);
-                self.names[id].fields.iter_mut().for_each(|field| field.ty = crate::ir::Type::Unknown);
-            }
-        }
-        differs
+            shown.into_iter().map(|declaration| (declaration, &*given[&declaration.name.name])).collect();
+        self.disguise_group(&shown, sealing);
     }
 
     fn specified_exception(&mut self, constructor: &'a ast::Constructor, fit: Fit<'_, 'a>, sealing: &Sealing) {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::scope::{Extent, Functor, Key, Meaning, Members, Module, Space, Value};
+use super::scope::{Extent, Functor, Meaning, Members, Module, Space, Value};
 use super::{Checker, Place};
 use crate::collections::Set;
 use crate::ir::{Declaration, Entity, ItemKind, ModuleId, ModuleInfo, Name, Text, Var};
@@ -89,7 +89,7 @@ impl<'a> Checker<'a> {
         self.pin_text(span);
         self.emit_declaration(text, introduced, runs.then(|| reason.1.clone()));
         self.carried.push(reason);
-        self.census.carried_items += 1;
+        self.ledger.carried_items += 1;
     }
 
     /// Opens a module that no text in the file opens.
@@ -137,7 +137,7 @@ impl<'a> Checker<'a> {
                         return;
                     }
                     self.hide_helpers(id);
-                    self.census.drops_too_much |= members.is_some_and(|members| !members.unlisted.is_empty());
+                    self.ledger.drops_too_much |= members.is_some_and(|members| !members.unlisted.is_empty());
                 }
                 members.iter().flat_map(|members| members.names.values()).for_each(|member| self.pin(member));
             }
@@ -208,7 +208,7 @@ impl<'a> Checker<'a> {
             Module::Structure(structure) => {
                 let mut members = Members { extent: structure.members.extent, ..Members::default() };
                 for (key, meaning) in &structure.members.names {
-                    members.names.insert(key.clone(), self.adopt_member(key, meaning, implied));
+                    members.names.insert(key.clone(), self.adopt_member(&key.1, meaning, implied));
                 }
                 let id = self.add_module(Frame::new(name, "", ""));
                 self.names[id].members = entities(&members);
@@ -219,12 +219,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(super) fn adopt_member(
-        &mut self,
-        (_, name): &Key,
-        meaning: &Meaning<'a>,
-        implied: &mut Vec<Var>,
-    ) -> Meaning<'a> {
+    fn adopt_member(&mut self, name: &Name, meaning: &Meaning<'a>, implied: &mut Vec<Var>) -> Meaning<'a> {
         match meaning {
             Meaning::Value(value) => {
                 let var = self.variable(name, value.ty, Span::NONE);

@@ -1,4 +1,4 @@
-//! The items of a structure.
+//! The items of a structure. Each definition is checked, and then either kept or, if it raised doubts, carried.
 
 use super::builtins::runtime_function;
 use super::carry::does_nothing;
@@ -8,7 +8,7 @@ use super::semantics::SEMANTICS_ATTRIBUTE;
 use super::{Checker, Definition, Treatment, library};
 use crate::ir::{Name, Var};
 use crate::lower::typed::{EntryKind, Expr, Statement};
-use crate::lower::types::{Node, Ty};
+use crate::lower::types::Ty;
 use crate::source::Span;
 use crate::syntax::ast::{self, Ident, Item, ItemKind, PatternKind};
 
@@ -120,18 +120,17 @@ impl<'a> Checker<'a> {
         let start = self.checkpoint();
         let (group, mut definition) = self.defining(|this| this.group(syntax, span, false));
         let vars: Vec<Var> = group.binders.iter().flat_map(|binders| binders.vars.iter().copied()).collect();
-        let is_opaque =
-            |&var: &Var| self.types.contains(self.var_types[var], |node| matches!(node, Node::Any | Node::Row(_)));
+        let is_opaque = |&var: &Var| self.types.is_beyond_hints(self.var_types[var]);
         if definition.doubts.has_opaque_annotation && !group.is_nonexpansive && vars.iter().any(is_opaque) {
             definition.doubts.whole.get_or_insert((span, "a definition whose type only its annotation fixes".into()));
         }
         self.note_unsettled(syntax, &vars, group.is_nonexpansive, &definition.weakness);
-        let (is_garbled, purity) = (!definition.complaints.is_empty(), definition.purity);
+        let (has_clashed, purity) = (!definition.complaints.is_empty(), definition.purity);
         let (may_fail, is_partial) = (definition.doubts.may_fail, definition.doubts.has_partial_binding);
         let reason = self.conclude(definition);
         let mut defined = Members::default();
         for &var in &vars {
-            if is_garbled && reason.is_some() {
+            if has_clashed && reason.is_some() {
                 self.var_types[var] = Ty::ANY;
             }
             self.remember_purity(var, purity);
@@ -169,7 +168,7 @@ impl<'a> Checker<'a> {
         if reason.is_none() {
             complaints.into_iter().for_each(|complaint| self.error(complaint));
         }
-        reason.or(weakness.reason).filter(|_| self.keeps() && self.attempt.is_careful)
+        reason.or(weakness.reason).filter(|_| self.can_carry())
     }
 
     fn external(&mut self, declaration: &'a ast::ValueDeclaration, span: Span) {

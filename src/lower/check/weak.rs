@@ -19,7 +19,7 @@ use crate::syntax::ast::{self, ExprKind, Path};
 const OPEN_RESULTS: &[&str] = &["Dynarray.create", "Event.new_channel", "Obj.magic", "Obj.obj", "Weak.create"];
 
 /// What one top-level definition has to do with such values.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Weakness {
     /// A type variable went into unknown code, or came out of it.
     has_lost_variable: bool,
