@@ -39,7 +39,6 @@ pub struct ValueDeclaration {
     pub ty: Type,
     /// Empty for `val`.
     pub primitives: Vec<Name>,
-    pub attributes: Vec<Attribute>,
 }
 
 /// `module F (X : S) : T = body` binds `F` to a `Functor` around a `Constraint`.

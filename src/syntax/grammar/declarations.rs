@@ -154,12 +154,7 @@ rules! {
         after(Equal, literal(&[Text]).map(|primitive| text_of(&primitive)).some()).or_not(),
         item_attributes(),
     ))
-    .map(|(decoration, name, ty, primitives, attributes)| ValueDeclaration {
-        name,
-        ty,
-        primitives: primitives.unwrap_or_default(),
-        attributes: [decoration.attributes, attributes].concat(),
-    });
+    .map(|(_, name, ty, primitives, _)| ValueDeclaration { name, ty, primitives: primitives.unwrap_or_default() });
 }
 
 pub fn declare(leading: Vec<Attribute>, (parameters, path): Head, definition: Definition) -> TypeDeclaration {

@@ -150,6 +150,7 @@ impl Item {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::source::readable;
     use crate::syntax::ast::PatternKind;
 
     #[test]
@@ -157,16 +158,16 @@ mod tests {
         for library in (0..MODULES.len()).map(LibraryId) {
             for (number, item) in library.index().items.iter().enumerate() {
                 let [only] = &item.file().items[..] else { panic!("not one item: {}", item.text) };
-                let (ident, attributes) = match &only.kind {
+                let ident = match &only.kind {
                     ItemKind::Let(group) => match &group.bindings[..] {
-                        [only] if let PatternKind::Var(ident) = &only.pattern.kind => (ident, &only.attributes),
+                        [only] if let PatternKind::Var(ident) = &only.pattern.kind => ident,
                         _ => panic!("not one variable: {}", item.text),
                     },
-                    ItemKind::External(value) => (&value.name, &value.attributes),
+                    ItemKind::External(value) => &value.name,
                     _ => continue,
                 };
                 let definers = library.index().definers.get(&(Space::Value, ident.name.clone()));
-                let wanted = (number, has_attribute(attributes, "fopt.private"));
+                let wanted = (number, readable(&item.file().text(only.span)).contains("fopt.private"));
                 assert!(definers.is_some_and(|definers| definers.contains(&wanted)), "{}", item.text);
             }
         }
