@@ -11,7 +11,7 @@ use super::builtins::Builtin;
 use super::scope::{Meaning, Space, Value};
 use crate::ir::{Const, Ctor, DataId, Label, Labels, TypeId};
 use crate::lower::typed::{Expr, Kind};
-use crate::lower::types::{Node, Ty};
+use crate::lower::types::{Head, Node, Ty};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{self, ExprKind, Literal, Path};
 
@@ -19,8 +19,10 @@ use crate::syntax::ast::{self, ExprKind, Literal, Path};
 const PARAMETER_LIMIT: usize = 500;
 
 pub struct Argument<'a> {
-    pub label: Label,
-    pub value: &'a ast::Expr,
+    label: Label,
+    value: &'a ast::Expr,
+    /// Which application it was written in, from the outermost: in `(f a) b`, 1 for `a` and 0 for `b`.
+    depth: usize,
 }
 
 /// What a parameter receives.
@@ -38,9 +40,12 @@ struct Slot<'a> {
     filling: Filling<'a>,
 }
 
+/// A parameter's label and type, and its checked argument unless that is omitted.
+type Filled = (Label, Ty, Option<Expr>);
+
 impl<'a> Argument<'a> {
     pub fn positional(value: &'a ast::Expr) -> Argument<'a> {
-        Argument { label: Label::Positional, value }
+        Argument { label: Label::Positional, value, depth: 0 }
     }
 
     fn is_positional(&self) -> bool {
@@ -86,14 +91,16 @@ fn ends_in_string(expr: &ast::Expr) -> bool {
 
 impl<'a> Checker<'a> {
     pub(super) fn application(&mut self, mut callee: &'a ast::Expr, written: &'a [ast::Argument], span: Span) -> Expr {
-        let convert = |arg: &'a ast::Argument| Argument { label: label(&arg.label), value: &arg.value };
-        let mut args: Vec<Argument> = written.iter().map(convert).collect();
-        // `(f a) b`, `b |> f a` and `f a @@ b` are all `f a b`, as they are to the compiler.
+        let convert = |arg: &'a ast::Argument, depth| Argument { label: label(&arg.label), value: &arg.value, depth };
+        let mut args: Vec<Argument> = written.iter().map(|arg| convert(arg, 0)).collect();
+        let mut depth = 0;
+        // `(f a) b`, `b |> f a` and `f a @@ b` all become the one call `f a b`.
         loop {
             let is_plain = args.iter().all(Argument::is_positional);
             let path = match &callee.kind {
                 ExprKind::Apply(inner, first) if is_plain => {
-                    args.splice(..0, first.iter().map(convert));
+                    depth += 1;
+                    args.splice(..0, first.iter().map(|arg| convert(arg, depth)));
                     callee = inner;
                     continue;
                 }
@@ -130,6 +137,7 @@ impl<'a> Checker<'a> {
 
     pub(super) fn use_value(&mut self, value: Value, span: Span) -> Expr {
         self.note_use(value, span);
+        self.note_weak_use(value.var, span);
         let ty = self.types.instantiate(value.ty);
         if let Some((_, uses)) = self.loose_aliases.get_mut(&value.var) {
             uses.push(ty);
@@ -143,6 +151,7 @@ impl<'a> Checker<'a> {
         }
         self.cannot_run(path.span, &format!("`{path}`"));
         self.definition.doubts.is_reported = true;
+        self.note_unknown_callee(path);
         self.carry_around(span, &format!("`{path}`"), args.iter().map(|arg| arg.value), Ty::ANY)
     }
 
@@ -199,8 +208,7 @@ impl<'a> Checker<'a> {
     /// Matches arguments with parameters, and gives the type after the last of those.
     fn assign(&mut self, function: Ty, args: Vec<Argument<'a>>, head: Span) -> (Vec<Slot<'a>>, Ty) {
         let count = args.len();
-        let ignores_labels =
-            args.iter().all(Argument::is_positional) && self.required_count(function) == Some(args.len());
+        let ignoring = self.depth_that_ignores_labels(function, &args);
         let (mut args, mut slots, mut ty) = (std::collections::VecDeque::from(args), Vec::new(), function);
         while let Some(first) = args.front() {
             let Some((label, from, to)) = self.types.as_arrow(ty) else {
@@ -216,8 +224,9 @@ impl<'a> Checker<'a> {
                 continue;
             };
             let is_optional = matches!(label, Label::Optional(_));
-            let fits =
-                |arg: &Argument| label_name(&arg.label) == label_name(&label) || (ignores_labels && !is_optional);
+            let fits = |arg: &Argument| {
+                label_name(&arg.label) == label_name(&label) || (Some(arg.depth) == ignoring && !is_optional)
+            };
             let filling = match args.iter().position(fits).and_then(|index| args.remove(index)) {
                 Some(arg) => Filling::Given(arg),
                 None if is_optional && args.iter().any(Argument::is_positional) => Filling::Default,
@@ -232,14 +241,28 @@ impl<'a> Checker<'a> {
         (slots, ty)
     }
 
-    /// How many arguments a full application has, if the type says so.
-    fn required_count(&self, mut ty: Ty) -> Option<usize> {
-        let mut count = 0;
-        for _ in 0..PARAMETER_LIMIT {
-            let Some((label, _, to)) = self.types.as_arrow(ty) else {
-                return (!matches!(self.types.node(ty), Node::Var)).then_some(count);
-            };
-            (count, ty) = (count + usize::from(!matches!(label, Label::Optional(_))), to);
+    /// An application that has no labels, and an argument for each parameter left, passes them in order.
+    fn depth_that_ignores_labels(&self, function: Ty, args: &[Argument]) -> Option<usize> {
+        let arrows = std::iter::successors(self.types.as_arrow(function), |(.., to)| self.types.as_arrow(*to));
+        let arrows = arrows.take(PARAMETER_LIMIT);
+        if !arrows.clone().any(|(label, ..)| matches!(label, Label::Named(_))) {
+            return None;
+        }
+        let (.., result) = arrows.clone().last()?;
+        if matches!(self.types.node(result), Node::Var | Node::Apply(Head::Arrow(_), _)) {
+            return None;
+        }
+        let mut left: Vec<Label> =
+            arrows.map(|(label, ..)| label).filter(|label| !matches!(label, Label::Optional(_))).collect();
+        for together in args.chunk_by(|one, next| one.depth == next.depth) {
+            if together.len() == left.len() && together.iter().all(Argument::is_positional) {
+                return Some(together[0].depth);
+            }
+            for arg in together {
+                if let Some(index) = left.iter().position(|label| *label == arg.label) {
+                    left.remove(index);
+                }
+            }
         }
         None
     }
@@ -260,9 +283,9 @@ impl<'a> Checker<'a> {
         self.complain(fault);
     }
 
-    fn fill(&mut self, Slot { label, ty, filling }: Slot<'a>) -> (Label, Ty, Option<Expr>) {
+    fn fill(&mut self, Slot { label, ty, filling }: Slot<'a>) -> Filled {
         let value = match filling {
-            Filling::Given(Argument { label: Label::Named(_), value }) if matches!(label, Label::Optional(_)) => {
+            Filling::Given(Argument { label: Label::Named(_), value, .. }) if matches!(label, Label::Optional(_)) => {
                 let inner =
                     self.types.args(ty).first().copied().filter(|_| self.types.type_id(ty) == Some(TypeId::OPTION));
                 let value = self.argument(value, inner.unwrap_or(Ty::ANY));
@@ -276,32 +299,38 @@ impl<'a> Checker<'a> {
         (label, ty, value)
     }
 
-    /// A parameter that is skipped makes a function, after the arguments around it have run.
+    /// Applies the function to the arguments up to the first that is omitted, and the result to the rest.
     fn call(
         &mut self,
         function: Expr,
         builtin: Option<Builtin>,
-        mut filled: Vec<(Label, Ty, Option<Expr>)>,
+        mut filled: Vec<Filled>,
         result: Ty,
         span: Span,
     ) -> Expr {
-        let arrows = |this: &mut Self, parameters: &[(Label, Ty, Option<Expr>)]| {
-            parameters.iter().rfold(result, |to, (label, from, _)| this.types.arrow(label.clone(), *from, to))
-        };
         let given = filled.iter().take_while(|(_, _, arg)| arg.is_some()).count();
         let only_optional = filled[..given].iter().all(|(label, ..)| matches!(label, Label::Optional(_)));
         let early = builtin.map_or(if only_optional && given < filled.len() { 0 } else { given }, Builtin::arity);
-        if early > 0 {
-            let later = filled.split_off(early);
-            let ty = arrows(self, &later);
-            let (labels, args): (Vec<Label>, Vec<Expr>) =
-                filled.into_iter().filter_map(|(label, _, arg)| Some((label, arg?))).unzip();
-            let applied = match builtin {
-                Some(builtin) => self.expand(builtin, args, ty, span),
-                None => Expr::new(Kind::Call(Box::new(function), args, labels.into_iter().collect()), ty, span),
-            };
-            return if later.is_empty() { applied } else { self.call(applied, None, later, result, span) };
+        if early == 0 {
+            return self.partial_call(function, filled, result, span);
         }
+        let later = filled.split_off(early);
+        let ty = self.arrows(&later, result);
+        let (labels, args): (Vec<Label>, Vec<Expr>) =
+            filled.into_iter().filter_map(|(label, _, arg)| Some((label, arg?))).unzip();
+        let applied = match builtin {
+            Some(builtin) => self.expand(builtin, args, ty, span),
+            None => Expr::new(Kind::Call(Box::new(function), args, labels.into_iter().collect()), ty, span),
+        };
+        if later.is_empty() { applied } else { self.call(applied, None, later, result, span) }
+    }
+
+    fn arrows(&mut self, parameters: &[Filled], result: Ty) -> Ty {
+        parameters.iter().rfold(result, |to, (label, from, _)| self.types.arrow(label.clone(), *from, to))
+    }
+
+    /// A function of the omitted parameters, which is made after the arguments around them have run.
+    fn partial_call(&mut self, function: Expr, filled: Vec<Filled>, result: Ty, span: Span) -> Expr {
         let (mut first, mut params, mut args, function_type) = (Vec::new(), Vec::new(), Vec::new(), function.ty);
         let function = Expr::atom(self.share(function, "partial", &mut first), function_type, span);
         let labels: Labels = filled.iter().map(|(label, ..)| label.clone()).collect();
@@ -320,7 +349,7 @@ impl<'a> Checker<'a> {
             args.push(Expr::atom(atom, ty, span));
         }
         let (ty, body) =
-            (arrows(self, &omitted), Expr::new(Kind::Call(Box::new(function), args, labels), result, span));
+            (self.arrows(&omitted, result), Expr::new(Kind::Call(Box::new(function), args, labels), result, span));
         let kind = Kind::Function(params, omitted.into_iter().map(|(label, ..)| label).collect(), Box::new(body));
         Expr::new(kind, ty, span).after(first)
     }
@@ -346,10 +375,5 @@ impl<'a> Checker<'a> {
             }
             _ => function,
         }
-    }
-
-    /// Applies a checked function to checked arguments without labels.
-    pub(super) fn call_plainly(&mut self, function: Expr, args: Vec<Expr>, result: Ty, span: Span) -> Expr {
-        Expr::new(Kind::Call(Box::new(function), args, Labels::NONE), result, self.at(span))
     }
 }

@@ -5,11 +5,12 @@
 //! casts doubt on its statement or its whole top-level definition, which is carried as it stands.
 
 use super::scope::{Meaning, Module, Space};
-use super::{Checker, Treatment, standard};
+use super::{Checker, Treatment};
 use crate::collections::OrderedMap;
 use crate::ir::{Atom, Carried, Const, Hole, Label, Name, Piece, Term, Text, TypeId, Var};
 use crate::lower::typed::{Expr, Kind};
 use crate::lower::types::{Head, Node, Ty};
+use crate::prelude::absent;
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind, Mention, Path};
 
@@ -130,7 +131,7 @@ impl<'a> Checker<'a> {
         self.cannot_run(span, what);
         self.types.absorb(expected);
         let parts = parts.filter(|part| !matches!(part.kind, ExprKind::Literal(_)));
-        let holes = parts.map(|part| (part.span, self.expr(part, Ty::ANY))).collect();
+        let holes = parts.map(|part| (part.span, self.operand_of_unknown(part))).collect();
         self.splice(span, what, holes)
     }
 
@@ -200,10 +201,9 @@ impl<'a> Checker<'a> {
             b"assert" | b"match" | b"function" => may_fail,
             _ => word.starts_with(b"__LOC") || word.starts_with(b"__LINE") || word.starts_with(b"__POS"),
         };
-        if text.starts_with(b"\"") || !has_word(&text, reports) {
-            return text;
-        }
-        self.with_directive(span, &text)
+        let is_positioned = (may_fail && self.place.file.has_refutable_binder(span))
+            || (!text.starts_with(b"\"") && has_word(&text, reports));
+        if is_positioned { self.with_directive(span, &text) } else { text }
     }
 
     pub(super) fn with_directive(&self, span: Span, text: &[u8]) -> Text {
@@ -212,7 +212,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Whether the path means the same everywhere in the file.
-    fn is_stable(&mut self, path: &Path) -> bool {
+    fn is_stable(&self, path: &Path) -> bool {
         path.modules.first().is_some_and(|head| {
             self.scope.get_hidden(&(Space::Module, head.clone())).is_none() && self.census().bare_mentions(head) == 0
         })
@@ -227,7 +227,10 @@ impl<'a> Checker<'a> {
         match self.find(space, &path.name) {
             Some(Meaning::Constructor(id) | Meaning::Field(id, _)) => self.is_ambiguous(space, &path.name, Some(id)),
             Some(_) => false,
-            None => *is_member || (self.find(Space::Module, &path.name).is_none() && !standard::is_module(&path.name)),
+            None => {
+                *is_member
+                    || (self.find(Space::Module, &path.name).is_none() && !absent::MODULES.contains(&&*path.name))
+            }
         }
     }
 
@@ -271,7 +274,7 @@ impl<'a> Checker<'a> {
     /// Checks a statement, or the value of a `let`. If it casts doubt, but needs to know nothing about
     /// the types around it, then it alone is carried.
     pub(super) fn contained(&mut self, syntax: &'a ast::Expr, expected: Ty) -> Expr {
-        let is_clear = self.keeps() && self.attempt.is_careful && self.definition.doubts.whole.is_none();
+        let is_clear = self.can_carry() && self.definition.doubts.whole.is_none();
         let (notes, complaints) = (self.carried.len(), self.definition.complaints.len());
         let expr = self.expr(syntax, expected);
         let doubts = &self.definition.doubts;
@@ -339,23 +342,4 @@ pub fn does_nothing(syntax: &ast::Expr) -> bool {
 /// Whether the text has a `{` outside its string literals.
 fn has_brace(text: &[u8]) -> bool {
     text.split(|&byte| byte == b'"').step_by(2).any(|code| code.contains(&b'{'))
-}
-
-impl Expr {
-    pub(super) fn marked_as_value(mut self, is_value: bool) -> Expr {
-        if let Kind::Carried(carried, _) = &mut self.kind {
-            carried.is_value = is_value;
-        }
-        self
-    }
-}
-
-impl Meaning<'_> {
-    pub fn var(&self) -> Option<Var> {
-        match self {
-            Meaning::Value(value) => Some(value.var),
-            Meaning::Exception(exception) => Some(exception.var),
-            _ => None,
-        }
-    }
 }

@@ -120,6 +120,8 @@ pub struct Signature<'a> {
 #[derive(Clone, Default)]
 pub struct Scope<'a> {
     names: PersistentMap<Key, Meaning<'a>>,
+    /// The records whose field of this name a later one hides, oldest first. Their other fields may still choose them.
+    hidden_records: PersistentMap<Name, Vec<DataId>>,
     /// The scope before the last `open` of an unknown module, which may have hidden any of it.
     hidden: Option<Rc<Scope<'a>>>,
     /// A module was opened that has more members than we know.
@@ -147,6 +149,10 @@ impl<'a> Scope<'a> {
         std::iter::successors(Some(self), |scope| scope.hidden.as_deref()).find_map(|scope| scope.get(key))
     }
 
+    pub fn hidden_records(&self, field: &Name) -> &[DataId] {
+        self.hidden_records.get(field).map_or(&[], Vec::as_slice)
+    }
+
     pub fn has_opened_unknown(&self) -> bool {
         self.hidden.is_some()
     }
@@ -164,6 +170,14 @@ impl<'a> Scope<'a> {
 impl<'a> Meaning<'a> {
     pub fn plain_value(var: Var, ty: Ty) -> Meaning<'a> {
         Meaning::Value(Value { var, ty, builtin: None })
+    }
+
+    pub fn var(&self) -> Option<Var> {
+        match self {
+            Meaning::Value(value) => Some(value.var),
+            Meaning::Exception(exception) => Some(exception.var),
+            _ => None,
+        }
     }
 }
 
@@ -198,6 +212,9 @@ impl<'a> Checker<'a> {
     pub(super) fn bind(&mut self, space: Space, name: &Name, meaning: Meaning<'a>) {
         let key = (space, name.clone());
         let shadowed = self.scope.names.insert(key.clone(), meaning);
+        if let Some(Meaning::Field(id, _)) = shadowed {
+            self.scope.hidden_records.entry(name.clone()).or_default().push(id);
+        }
         self.trail.push((key, shadowed));
     }
 
@@ -266,7 +283,7 @@ impl<'a> Checker<'a> {
             earlier.values().for_each(|meaning| self.pin(meaning));
         }
         self.members.extent = self.members.extent.max(members.extent);
-        self.census.drops_too_much |= members.unlisted.iter().any(|(key, _)| self.members.names.contains_key(key));
+        self.ledger.drops_too_much |= members.unlisted.iter().any(|(key, _)| self.members.names.contains_key(key));
         self.members.unlisted.extend(members.unlisted.iter().cloned());
         self.members.names.extend(members.names.iter().map(|(key, meaning)| (key.clone(), meaning.clone())));
     }

@@ -2,17 +2,15 @@
 
 use std::rc::Rc;
 
-use super::data::Layout;
-use super::declarations::{Case, Given, is_abbreviation};
-use super::scope::{Exception, FunctorBody, Meaning, Members, Module, Signature, Space, TypeDef, Value};
+use super::declarations::{Given, is_abbreviation};
+use super::scope::{Exception, Extent, FunctorBody, Meaning, Members, Module, Signature, Space, TypeDef, Value};
+use super::sealing::Sealing;
 use super::skeleton::{Frame, entities};
 use super::{Checker, Place, Treatment};
-use crate::collections::Set;
-use crate::ir::{Name, Prim, TypeId, Var};
-use crate::lower::typed::{Expr, Kind, Statement};
-use crate::lower::types::{Head, Node, Ty};
+use crate::ir::Name;
+use crate::lower::types::Ty;
 use crate::source::Span;
-use crate::syntax::ast::{self, Ident, ModuleType, ModuleTypeKind, Representation, SpecificationKind, TypeGroup, With};
+use crate::syntax::ast::{self, Ident, ModuleType, ModuleTypeKind, Representation, Specification, TypeGroup, With};
 
 /// Where the members of a signature come from.
 #[derive(Clone, Copy)]
@@ -34,18 +32,6 @@ struct Refinement<'a> {
     space: Space,
     meaning: Meaning<'a>,
     erases: bool,
-}
-
-/// What sealing a structure leaves to do.
-#[derive(Default)]
-pub struct Sealing {
-    /// The types from this number on were born in the structure.
-    first_type: usize,
-    /// Variants and records that look different from outside.
-    disguised: Set<TypeId>,
-    /// Each outer variable, with the inner one that it stands for, if we know that.
-    values: Vec<(Var, Option<Value>)>,
-    has_failed: bool,
 }
 
 impl<'m, 'a> Fit<'m, 'a> {
@@ -71,41 +57,14 @@ impl<'a> Checker<'a> {
         self.read_signature(syntax, fit, &mut Sealing::default())
     }
 
-    fn read_signature(&mut self, syntax: &'a ModuleType, fit: Fit<'_, 'a>, sealing: &mut Sealing) -> Module<'a> {
+    pub(super) fn read_signature(
+        &mut self,
+        syntax: &'a ModuleType,
+        fit: Fit<'_, 'a>,
+        sealing: &mut Sealing,
+    ) -> Module<'a> {
         let place = Place { treatment: Treatment::Sketch, instance: self.identity_of(syntax), ..self.place };
         self.in_place(place, |this| this.capturing(|this| this.specify(syntax, fit, &[], sealing)).0)
-    }
-
-    /// The view from outside of the structure that is about to end. None if the IR cannot express it.
-    pub(super) fn seal(&mut self, syntax: &'a ModuleType, own: &Module<'a>, first_type: usize) -> Option<Module<'a>> {
-        let mut sealing = Sealing { first_type, ..Sealing::default() };
-        let view = self.read_signature(syntax, Fit::Opaque(own), &mut sealing);
-        let Module::Structure(view) = view else { return None };
-        self.pin_matched(&view.members, own);
-        for (outer, inner) in sealing.values {
-            let Some(inner) = inner else {
-                self.imply(outer);
-                continue;
-            };
-            let value = Expr::atom(inner.var, inner.ty, Span::NONE);
-            (self.names[outer].exported, self.names[outer].span) = (true, self.names[inner.var].span);
-            let sealed = Expr::new(Kind::Prim(Prim::Sealed, vec![value]), self.var_types[outer], Span::NONE);
-            self.emit_statement(Statement::Let(outer, sealed));
-        }
-        (!sealing.has_failed).then(|| Module::of(view.identity, view.members.clone(), own.id()))
-    }
-
-    /// All that a printed signature names must stay.
-    fn pin_matched(&mut self, view: &Members<'a>, own: &Module<'a>) {
-        for ((space, name), meaning) in &view.names {
-            match (meaning, self.member(own, *space, name)) {
-                (Meaning::Module(Module::Structure(view)), Some(Meaning::Module(own))) => {
-                    self.pin_matched(&view.members, &own)
-                }
-                (_, Some(actual)) => self.pin(&actual),
-                (_, None) => {}
-            }
-        }
     }
 
     fn specify(
@@ -121,11 +80,14 @@ impl<'a> Checker<'a> {
                 Some(Meaning::Signature(named)) => {
                     self.in_scope(named.scope.clone(), |this| this.specify(named.syntax, fit, refinements, sealing))
                 }
-                _ => unseen(),
+                _ => {
+                    sealing.shows_too_much = true;
+                    unseen()
+                }
             },
             ModuleTypeKind::Signature(specifications) => {
                 let check = |this: &mut Self| {
-                    specifications.iter().for_each(|each| this.specification(&each.kind, fit, refinements, sealing))
+                    specifications.iter().for_each(|each| this.specification(each, fit, refinements, sealing))
                 };
                 let ((), mut members) = self.collecting(check);
                 for erased in refinements.iter().filter(|refinement| refinement.erases && refinement.path.len() == 1) {
@@ -148,7 +110,15 @@ impl<'a> Checker<'a> {
             ModuleTypeKind::Functor(..) if matches!(fit, Fit::Transparent(Module::Functor(_))) => unseen(),
             ModuleTypeKind::Functor(parameter, result) => self.functor(parameter, FunctorBody::Signature(result)),
             ModuleTypeKind::Alias(path) if fit.actual().is_none() => self.resolve_module(path),
-            ModuleTypeKind::Alias(_) | ModuleTypeKind::Of | ModuleTypeKind::Extension => unseen(),
+            ModuleTypeKind::Alias(_) => unseen(),
+            ModuleTypeKind::Of(model) if matches!(fit, Fit::Transparent(_)) => {
+                sealing.shows_too_much = true;
+                narrowed(&unseen(), &self.module(model))
+            }
+            ModuleTypeKind::Of(_) | ModuleTypeKind::Extension => {
+                sealing.shows_too_much = true;
+                unseen()
+            }
         }
     }
 
@@ -176,58 +146,58 @@ impl<'a> Checker<'a> {
 
     fn specification(
         &mut self,
-        kind: &'a SpecificationKind,
+        syntax: &'a Specification,
         fit: Fit<'_, 'a>,
         refinements: &[Refinement<'a>],
         sealing: &mut Sealing,
     ) {
-        match kind {
-            SpecificationKind::Value(declaration) => {
+        match syntax {
+            Specification::Value(declaration) => {
                 let (name, ty) = (&declaration.name.name, self.scheme(&declaration.ty));
                 let meaning = self.specified_value(name, ty, fit, sealing);
                 self.define(Space::Value, name, meaning);
             }
-            SpecificationKind::Types(group) => self.specified_types(group, fit, refinements, sealing),
-            SpecificationKind::Exception(constructor) => self.specified_exception(constructor, fit, sealing),
-            SpecificationKind::TypeExtension(extension) => {
+            Specification::Types(group) => self.specified_types(group, fit, refinements, sealing),
+            Specification::Exception(constructor) => self.specified_exception(constructor, fit, sealing),
+            Specification::TypeExtension(extension) => {
                 extension
                     .constructors
                     .iter()
                     .for_each(|constructor| self.specified_exception(constructor, fit, sealing));
             }
-            SpecificationKind::Module(ident, syntax) => {
+            Specification::Module(ident, syntax) => {
                 self.specified_module(&ident.name, syntax, fit, refinements, sealing)
             }
-            SpecificationKind::RecursiveModules(all) => {
+            Specification::RecursiveModules(all) => {
                 all.iter()
                     .for_each(|(ident, _)| self.bind(Space::Module, &ident.name, Meaning::Module(Module::Unknown)));
                 all.iter()
                     .for_each(|(ident, syntax)| self.specified_module(&ident.name, syntax, fit, refinements, sealing));
             }
-            SpecificationKind::ModuleType(ident, syntax) => {
+            Specification::ModuleType(ident, syntax) => {
                 match self.refined(refinements, Space::Signature, &ident.name) {
                     Some(meaning) => self.define(Space::Signature, &ident.name, meaning),
                     None => self.define_signature(ident, syntax.as_ref()),
                 }
             }
-            SpecificationKind::Local(inner) => {
+            Specification::Local(inner) => {
                 let ((), local) = self.collecting(|this| this.specification(inner, Fit::Abstract, &[], sealing));
                 self.open(&local);
             }
-            SpecificationKind::Open(path) => {
+            Specification::Open(path) => {
                 let module = self.resolve_module(path);
                 self.open(&self.members_of(&module));
             }
-            SpecificationKind::Include(syntax) => {
+            Specification::Include(syntax) => {
                 let module = self.specify(syntax, fit, refinements, sealing);
                 sealing.has_failed |= matches!(module, Module::Unknown);
                 self.include(&Members { unlisted: Vec::new(), ..self.members_of(&module) });
             }
-            SpecificationKind::Classes(idents) | SpecificationKind::ClassTypes(idents) => {
+            Specification::Classes(idents) | Specification::ClassTypes(idents) => {
                 self.define_unknown(Space::Type, idents)
             }
-            SpecificationKind::Extension => sealing.has_failed = true,
-            SpecificationKind::Attribute => {}
+            Specification::Extension => sealing.has_failed = true,
+            Specification::Attribute => {}
         }
     }
 
@@ -241,6 +211,7 @@ impl<'a> Checker<'a> {
                 // The signature may be all that fixes a weak type variable.
                 let (own, specified) = (self.types.instantiate(value.ty), self.types.instantiate(ty));
                 self.types.unify(own, specified);
+                self.ledger.settles_weak_type |= self.unsettled.contains(&value.var);
                 return Meaning::Value(Value { ty, ..value });
             }
             (Fit::Transparent(_), None) => return Meaning::Unknown,
@@ -253,12 +224,6 @@ impl<'a> Checker<'a> {
         self.names[var].polymorphic = self.types.is_generic(ty);
         sealing.values.extend(matches!(fit, Fit::Opaque(_)).then_some((var, inner)));
         Meaning::plain_value(var, ty)
-    }
-
-    fn looks_the_same(&self, inner: Ty, outer: Ty, sealing: &Sealing) -> bool {
-        let is_disguised =
-            |node: &Node| matches!(node, Node::Apply(Head::Named(id), _) if sealing.disguised.contains(id));
-        self.types.are_equivalent(inner, outer) && !self.types.contains(outer, is_disguised)
     }
 
     fn specified_types(
@@ -292,41 +257,8 @@ impl<'a> Checker<'a> {
         }
         self.declare_types(group, &given);
         let shown: Vec<_> =
-            shown.into_iter().map(|declaration| (declaration, given[&declaration.name.name].clone())).collect();
-        if shown.iter().filter(|(declaration, definition)| self.disguise(declaration, definition, sealing)).count() > 0
-        {
-            for id in shown.iter().filter_map(|(_, definition)| definition.nominal) {
-                sealing.disguised.insert(id);
-                self.names[id]
-                    .cases
-                    .clone()
-                    .into_iter()
-                    .for_each(|case| self.names[case].reach = crate::ir::ModuleId::LIBRARY);
-            }
-        }
-    }
-
-    /// Gives a variant or record the types that the signature shows, and says whether they differ from its own.
-    fn disguise(&mut self, declaration: &'a ast::TypeDeclaration, definition: &TypeDef, sealing: &mut Sealing) -> bool {
-        let cases = Case::all_of(declaration);
-        let is_own = |id: &TypeId| id.index() >= sealing.first_type && self.names[*id].cases.len() == cases.len();
-        let Some(owner) = definition.nominal.filter(is_own) else {
-            sealing.has_failed = true;
-            return false;
-        };
-        let mut differs = declaration.private;
-        for (case, id) in cases.iter().zip(self.names[owner].cases.clone()) {
-            let (inner, outer) =
-                (self.catalogue.layout(id).clone(), self.layout(case, &declaration.parameters, definition));
-            let [own, shown] = [&*inner, &outer]
-                .map(|layout: &Layout| self.types.apply(Head::Tuple, &[&layout.fields[..], &[layout.result]].concat()));
-            if !self.looks_the_same(own, shown, sealing) && inner.fields.len() == outer.fields.len() {
-                differs = true;
-                self.catalogue.add(id, outer, &self.names, false);
-                self.names[id].fields.iter_mut().for_each(|field| field.ty = crate::ir::Type::Unknown);
-            }
-        }
-        differs
+            shown.into_iter().map(|declaration| (declaration, &*given[&declaration.name.name])).collect();
+        self.disguise_group(&shown, sealing);
     }
 
     fn specified_exception(&mut self, constructor: &'a ast::Constructor, fit: Fit<'_, 'a>, sealing: &Sealing) {
@@ -384,7 +316,7 @@ impl<'a> Checker<'a> {
             let mut members = view.members.clone();
             // `with module` gives it all the members of the other module.
             if equal.is_some() {
-                members.extent = members.extent.max(super::scope::Extent::Standard);
+                members.extent = members.extent.max(Extent::Standard);
             }
             let id = matches!(fit, Fit::Opaque(_)).then(|| self.add_module(Frame::new(name, "", "")));
             id.into_iter().for_each(|id| self.names[id].members = entities(&members));
@@ -392,4 +324,18 @@ impl<'a> Checker<'a> {
         }
         self.define(Space::Module, name, Meaning::Module(module));
     }
+}
+
+/// `actual`, without the members that `model` surely lacks.
+fn narrowed<'a>(actual: &Module<'a>, model: &Module<'a>) -> Module<'a> {
+    let (Module::Structure(own), Module::Structure(model)) = (actual, model) else { return actual.clone() };
+    let mut members = own.members.clone();
+    members.names.retain(|key, meaning| {
+        let wanted = model.members.names.get(key);
+        if let (Meaning::Module(inner), Some(Meaning::Module(wanted))) = (meaning, wanted) {
+            *inner = narrowed(inner, wanted);
+        }
+        wanted.is_some() || model.members.extent != Extent::Exact
+    });
+    Module::of(own.identity, members, own.id)
 }

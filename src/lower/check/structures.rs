@@ -1,4 +1,4 @@
-//! The items of a structure.
+//! The items of a structure. Each definition is checked, and then either kept or, if it raised doubts, carried.
 
 use super::builtins::runtime_function;
 use super::carry::does_nothing;
@@ -6,9 +6,9 @@ use super::declarations::{Given, is_plain_exception};
 use super::scope::{Extent, Key, Meaning, Members, Space, Value};
 use super::semantics::SEMANTICS_ATTRIBUTE;
 use super::{Checker, Definition, Treatment, library};
-use crate::ir::{Name, Text, Var};
+use crate::ir::{Name, Var};
 use crate::lower::typed::{EntryKind, Expr, Statement};
-use crate::lower::types::{Node, Ty};
+use crate::lower::types::Ty;
 use crate::source::Span;
 use crate::syntax::ast::{self, Ident, Item, ItemKind, PatternKind};
 
@@ -21,34 +21,11 @@ pub struct Checkpoint {
 
 impl<'a> Checker<'a> {
     pub(super) fn structure(&mut self, items: &'a [Item]) -> Members<'a> {
-        self.collecting(|this| items.iter().for_each(|item| this.commented_item(item))).1
-    }
-
-    fn commented_item(&mut self, item: &'a Item) {
-        let comment = if self.keeps() { self.detach_comments(item.span) } else { None };
-        let first = self.entries.len();
-        self.item(item);
-        self.check_type_size(item.span);
-        match self.entries.get_mut(first) {
-            Some(entry) => entry.comment = comment,
-            None => comment.into_iter().for_each(|text| self.emit_declaration(text, &Members::default(), None)),
+        let ((), members) = self.collecting(|this| items.iter().for_each(|item| this.commented_item(item)));
+        if let Some(last) = items.last() {
+            self.closing_comments(last.span);
         }
-    }
-
-    /// Makes items of the comments that a blank line separates from the item at `span`, and gives the rest.
-    fn detach_comments(&mut self, span: Span) -> Option<Text> {
-        let file = self.place.file;
-        let comments = file.comments_before(span.start);
-        let starts = comments.iter().skip(1).map(|comment| comment.start).chain([span.start]);
-        let mut paragraph: Option<Span> = None;
-        for (comment, next) in comments.iter().zip(starts) {
-            paragraph = Some(paragraph.unwrap_or(*comment).to(*comment));
-            let gap = file.text(Span { start: comment.end, end: next });
-            if let Some(whole) = paragraph.take_if(|_| gap.iter().filter(|&&byte| byte == b'\n').count() > 1) {
-                self.emit_declaration(file.text(whole), &Members::default(), None);
-            }
-        }
-        paragraph.map(|span| file.text(span))
+        members
     }
 
     pub(super) fn checkpoint(&self) -> Checkpoint {
@@ -69,7 +46,7 @@ impl<'a> Checker<'a> {
             ItemKind::Types(group) => {
                 self.declare(span, None, |this| this.declare_types(group, &Given::default()));
                 self.equate_types(group, span);
-                if group.declarations.iter().any(|each| library::has_attribute(&each.attributes, "deriving")) {
+                if group.declarations.iter().any(|each| ast::has_attribute(&each.attributes, "deriving")) {
                     self.admit_any_names();
                 }
             }
@@ -124,7 +101,7 @@ impl<'a> Checker<'a> {
     fn top_level_expr(&mut self, syntax: &'a ast::Expr, span: Span) {
         let start = self.checkpoint();
         let (value, definition) = self.defining(|this| this.deeper(|this| this.infer(syntax)));
-        self.last_type = Some(value.ty);
+        self.last_expression = Some((start.entries, value.ty));
         let may_fail = definition.doubts.may_fail || definition.doubts.has_partial_binding;
         match self.conclude(definition) {
             Some(reason) => {
@@ -143,17 +120,17 @@ impl<'a> Checker<'a> {
         let start = self.checkpoint();
         let (group, mut definition) = self.defining(|this| this.group(syntax, span, false));
         let vars: Vec<Var> = group.binders.iter().flat_map(|binders| binders.vars.iter().copied()).collect();
-        let is_opaque =
-            |&var: &Var| self.types.contains(self.var_types[var], |node| matches!(node, Node::Any | Node::Row(_)));
+        let is_opaque = |&var: &Var| self.types.is_beyond_hints(self.var_types[var]);
         if definition.doubts.has_opaque_annotation && !group.is_nonexpansive && vars.iter().any(is_opaque) {
             definition.doubts.whole.get_or_insert((span, "a definition whose type only its annotation fixes".into()));
         }
-        let (is_garbled, purity) = (!definition.complaints.is_empty(), definition.purity);
+        self.note_unsettled(syntax, &vars, group.is_nonexpansive, &definition.weakness);
+        let (has_clashed, purity) = (!definition.complaints.is_empty(), definition.purity);
         let (may_fail, is_partial) = (definition.doubts.may_fail, definition.doubts.has_partial_binding);
         let reason = self.conclude(definition);
         let mut defined = Members::default();
         for &var in &vars {
-            if is_garbled && reason.is_some() {
+            if has_clashed && reason.is_some() {
                 self.var_types[var] = Ty::ANY;
             }
             self.remember_purity(var, purity);
@@ -182,7 +159,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Reports the definition's complaints if they are sure. Says why it must be carried, if it must.
-    fn conclude(&mut self, Definition { doubts, complaints, .. }: Definition) -> Option<(Span, Name)> {
+    fn conclude(&mut self, Definition { doubts, weakness, complaints, .. }: Definition) -> Option<(Span, Name)> {
         let widened = complaints
             .first()
             .filter(|_| doubts.is_approximate)
@@ -191,7 +168,7 @@ impl<'a> Checker<'a> {
         if reason.is_none() {
             complaints.into_iter().for_each(|complaint| self.error(complaint));
         }
-        reason.filter(|_| self.keeps() && self.attempt.is_careful)
+        reason.or(weakness.reason).filter(|_| self.can_carry())
     }
 
     fn external(&mut self, declaration: &'a ast::ValueDeclaration, span: Span) {

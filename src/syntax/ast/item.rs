@@ -39,7 +39,6 @@ pub struct ValueDeclaration {
     pub ty: Type,
     /// Empty for `val`.
     pub primitives: Vec<Name>,
-    pub attributes: Vec<Attribute>,
 }
 
 /// `module F (X : S) : T = body` binds `F` to a `Functor` around a `Constraint`.
@@ -90,7 +89,7 @@ pub enum ModuleTypeKind {
     Functor(Box<FunctorParameter>, Box<ModuleType>),
     With(Box<ModuleType>, Vec<With>),
     /// `module type of M`
-    Of,
+    Of(Box<ModuleExpr>),
     /// The type of `M` in `module M = Other`.
     Alias(Path),
     Extension,
@@ -106,12 +105,7 @@ pub enum With {
 
 /// One item of a signature.
 #[derive(Clone, Debug)]
-pub struct Specification {
-    pub kind: SpecificationKind,
-}
-
-#[derive(Clone, Debug)]
-pub enum SpecificationKind {
+pub enum Specification {
     Value(ValueDeclaration),
     Types(TypeGroup),
     TypeExtension(TypeExtension),
@@ -120,7 +114,7 @@ pub enum SpecificationKind {
     RecursiveModules(Vec<(Ident, ModuleType)>),
     ModuleType(Ident, Option<ModuleType>),
     /// A type, module or module type written with `:=`: a name for the rest of the signature only.
-    Local(Box<SpecificationKind>),
+    Local(Box<Specification>),
     Open(Path),
     Include(ModuleType),
     Classes(Vec<Ident>),

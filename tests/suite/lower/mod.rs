@@ -158,3 +158,100 @@ fn a_local_let_of_a_constructor_is_a_match() {
         let t n = print_int n; n\nlet () = let Some a, b = Some (t 1), t 2 in print_int (a + b + get (A 4))";
     assert_survives_and_runs(source);
 }
+
+#[test]
+fn each_application_decides_alone_whether_labels_are_left_out() {
+    let source = "let less ~by n = n - by\nlet digits ~a ~b c = (a * 100) + (b * 10) + c\n\
+        let () = List.iter print_int [ (less 9) 2; 2 |> less 9; less 9 @@ 2; less 2 9; (digits ~a:1) 2 3 ]";
+    assert_survives_and_runs(source);
+}
+
+#[test]
+fn both_zeros_are_one_pattern() {
+    let source = "let f x y = match x, y with 0., true -> 1 | -0., false -> 2 | _ -> 3\n\
+        let () = List.iter print_int [ f 0. false; f (-0.) true; f (-0.) false ]";
+    assert_survives_and_runs(source);
+}
+
+#[test]
+fn a_record_is_chosen_among_those_in_scope() {
+    let source = "type a = { x : int }\nmodule M = struct type b = { x : string } type c = { x : int; z : int } end\n\
+        type d = { x : int; y : int }\nlet own = { x = 1 }\ntype e = { x : float }\nlet other = { M.x = \"b\" }\n\
+        let () = print_int own.x; print_string other.x";
+    assert_survives_and_runs(source);
+}
+
+#[test]
+fn a_module_may_be_opened_around_empty_brackets() {
+    let source = "module M = struct end\nlet none = M.[]\nlet size = function M.[] -> 0 | _ -> 1\n\
+        let nothing = M.()\nlet () = print_int (size none); nothing";
+    assert_survives_and_runs(source);
+}
+
+#[test]
+fn comments_at_the_end_of_a_structure_are_kept() {
+    let source = "module M = struct\n  let one = 1\n  (* first *)\nend\nlet two = 2 (* second *);;\n\
+        print_int (M.one + two);;\n(* third *)\n\n(* fourth *)";
+    assert_eq!(assert_survives(source), "3");
+    let result = optimize(source, &[]);
+    for comment in ["(* first *)", "(* second *)", "(* third *)", "(* fourth *)"] {
+        assert_eq!(result.matches(comment).count(), 1, "{result}");
+    }
+    let calculus = "let two = 2\n;;\ntwo + 1\n(* last *)";
+    let result = optimize(calculus, &[]);
+    assert!(result.contains("(* last *)"), "{result}");
+    assert_eq!(interpret(&result, &[]).success(), "3\n");
+    assert_eq!(native(&optimize(calculus, &["--emit=ocaml"])).success(), "3\n");
+}
+
+#[test]
+fn a_pattern_that_fails_in_carried_text_reports_its_own_position() {
+    let source = "let where f = try f () with Match_failure (_, line, column) -> print_int line; print_int column\n\n\n\n\
+        class first = object method get x = let [ y ] = x in print_int y end\n\n\n\n\
+        let second = object method get (Some y) = print_int y end\n\
+        let () = where (fun () -> (new first)#get []); where (fun () -> second#get None)";
+    assert_survives(source);
+}
+
+#[test]
+fn a_signature_that_we_cannot_read_still_hides() {
+    let body = "struct let hash _ = 1 let size = 2 let equal _ _ = true type t = int end";
+    let program = |signature: &str| {
+        format!(
+            "module Model = struct let hash (_ : int) = 0 end\nmodule M : {signature} = {body}\n\
+             let size = 3\nopen M\nlet () = print_int size"
+        )
+    };
+    assert_survives_and_runs(&program("module type of Model"));
+    assert_eq!(assert_survives(&program("MoreLabels.Hashtbl.HashedType")), "3");
+}
+
+#[test]
+fn the_use_that_fixes_a_weak_type_of_another_library_stays() {
+    let cells = "module type CELLS = sig val cells : int Weak.t end\n";
+    for source in [
+        "let t = Weak.create 3\nlet put () = Weak.set t 0 (Some 1)\nlet () = print_int (Weak.length t)",
+        "let r = ref []\nlet t = Atomic.make r\nlet () = ignore (1 :: !r); print_int (List.length !(Atomic.get t))",
+        "let t = Atomic.make []\nlet get () = Atomic.get t\nlet size (l : int list) = List.length l\n\
+         let () = print_int (size (get ()))",
+        &format!(
+            "{cells}module M : CELLS = struct let cells = Weak.create 1 end\nlet () = print_int (Weak.length M.cells)"
+        ),
+        &format!(
+            "{cells}module F (X : CELLS) = struct end\nmodule M = struct let cells = Weak.create 1 end\nmodule N = F (M)"
+        ),
+    ] {
+        let expected = native(source).success();
+        for flag in ["--passes=all", "--whole-program"] {
+            assert_eq!(native(&optimize(source, &[flag])).success(), expected, "{source}");
+        }
+    }
+}
+
+#[test]
+fn the_uses_of_a_settled_value_are_optimized() {
+    for definition in ["let t = Atomic.make [ 1 ]", "let t : int list Atomic.t = Atomic.make []"] {
+        let result = optimize(&format!("{definition}\nlet () = Atomic.set t [ 6 * 7 ]"), &[]);
+        assert!(result.contains("42"), "{result}");
+    }
+}
