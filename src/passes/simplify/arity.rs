@@ -8,10 +8,10 @@
 //! This is what turns a monad's state into an argument. It delays and may repeat whatever came
 //! before the inner function, so that must be a few operations that cannot fail.
 
+use super::RAISE_ARITY;
 use super::knowledge::{Function, Known};
 use super::sweep::Sweep;
-use super::{MAX_PARAMS, RAISE_ARITY};
-use crate::ir::{Binding, Def, Inlining, Labels, Lambda, Op, Term, Var};
+use crate::ir::{Atom, Binding, Def, Inlining, Labels, Lambda, MAX_PARAMS, Op, Term, Var};
 use crate::passes::naming::{atoms, params_named_after};
 
 /// The most operations that may be repeated on each call.
@@ -39,7 +39,7 @@ impl Sweep<'_> {
     }
 
     /// Raises the arity of a whole `let rec` at once, which makes its recursive calls partial
-    /// applications. They are delayed too, so they must be pure and end.
+    /// applications. They are delayed too, so they must be pure and end, and each must lead to a `fun` at once.
     pub fn raise_arities(&mut self, defs: &mut [Def]) {
         if self.policy.is_none() {
             return;
@@ -54,7 +54,9 @@ impl Sweep<'_> {
         let agree = returned.len() == members.len()
             && returned.iter().all(|other| other.labels.is_none() && other.models.len() == first.models.len());
         let mut fits = |lambda: &Lambda| {
-            lambda.params.len() + first.models.len() <= MAX_PARAMS && self.is_cheap(&lambda.body, &group)
+            lambda.params.len() + first.models.len() <= MAX_PARAMS
+                && !searches(&lambda.body, &group)
+                && self.is_cheap(&lambda.body, &group)
         };
         if agree && members.iter().all(|(_, lambda)| fits(lambda)) {
             for (var, lambda) in &mut members {
@@ -154,4 +156,24 @@ impl Sweep<'_> {
             _ => None,
         }
     }
+}
+
+/// Whether `body` may return what a recursive call returns. Any number of calls then come before the
+/// function is found, and each use of the function would repeat them. `specialize` takes the uses that lose nothing.
+fn searches(body: &Term, group: &[(Var, usize)]) -> bool {
+    let recurses = |op: &Op| matches!(op, Op::Call(call) if group.iter().any(|it| call.callee == it.0.into()));
+    let mut results = Vec::new();
+    body.walk(&mut |term| {
+        let defs = term.bindings.iter().flat_map(Binding::defs);
+        results.extend(defs.filter(|def| recurses(&def.value.op)).map(|def| Atom::Var(def.var)));
+    });
+    let mut found = false;
+    body.for_each_exit(&mut |exit| {
+        found |= match &exit.op {
+            Op::Atom(result) => results.contains(result),
+            Op::Jump(_, args) => args.iter().any(|arg| results.contains(arg)),
+            op => recurses(op),
+        };
+    });
+    found
 }

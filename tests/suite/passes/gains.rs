@@ -124,3 +124,12 @@ fn a_field_that_does_not_change_is_not_assigned() {
     assert_eq!(["left :=", "right :="].map(|store| result.matches(store).count()), [1, 1], "{result}");
     assert_eq!(native(&result).success(), native(text).success());
 }
+
+#[test]
+fn a_search_for_a_function_is_not_repeated_at_each_use() {
+    let text = "let rec find n = if n = 0 then (fun x -> x + 1) else find (n - 1)
+      let rec repeat f k total = if k = 0 then total else repeat f (k - 1) (f total)
+      let () = print_int (repeat (find (Array.length Sys.argv * 300)) 300 0)";
+    let calls = interpret(text, &["--passes=all", "--stats", "--format=json"]).stats()["calls"].as_u64();
+    assert!(calls.is_some_and(|calls| calls < 1000), "{calls:?}");
+}
