@@ -215,7 +215,7 @@ impl Naming<'_> {
         }
     }
 
-    fn mark_if_unused(&mut self, var: Var) {
+    pub(super) fn mark_if_unused(&mut self, var: Var) {
         if self.variables[var].uses == 0 && !self.names[var].name.starts_with('_') {
             self.names[var].name = self.supply.unused(&self.names[var].name);
         }

@@ -81,7 +81,8 @@ pub fn resolve(program: &Program, items: &mut [Item], names: &mut Names) -> (Ali
     naming.leave();
     for item in items.iter_mut() {
         if let ItemKind::Code(Statement::Let(group)) = &mut item.kind {
-            group.definitions.iter_mut().for_each(|definition| naming.tidy_top_level(&mut definition.pattern));
+            let is_recursive = group.recursive;
+            group.definitions.iter_mut().for_each(|it| naming.tidy_top_level(&mut it.pattern, is_recursive));
         }
     }
     let warnings = naming.warnings(items);
@@ -246,13 +247,14 @@ impl<'n> Naming<'n> {
         }
     }
 
-    /// A private value that nothing uses needs no name, and in most modules must not have one.
-    fn tidy_top_level(&mut self, pattern: &mut Pat) {
-        pattern.children_mut().iter_mut().for_each(|part| self.tidy_top_level(part));
+    /// A private value that nothing uses needs no name, and in most modules must not have one. But
+    /// `let rec` binds only variables.
+    fn tidy_top_level(&mut self, pattern: &mut Pat, is_recursive: bool) {
+        pattern.children_mut().iter_mut().for_each(|part| self.tidy_top_level(part, is_recursive));
         let Pat::Bind(_, var) = *pattern else { return };
         let hidden = self.variables[var].home.is_some_and(|(module, _)| self.names[module].hides_helpers);
         if !self.names[var].exported && (hidden || self.names[var].temporary) {
-            self.drop_if_unused(pattern);
+            if is_recursive { self.mark_if_unused(var) } else { self.drop_if_unused(pattern) }
         }
     }
 }

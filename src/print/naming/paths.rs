@@ -258,7 +258,7 @@ impl Naming<'_> {
         if self.names[id].reach != ModuleId::FILE {
             return None;
         }
-        if id.index() > TypeId::LAZY.index() || id == TypeId::REF {
+        if !id.is_predefined() || id == TypeId::REF {
             return Some(joined((self.library_prefix(Space::Type, &name), name)));
         }
         let is_clear = self.scope.is_standard(Space::Type, &name);

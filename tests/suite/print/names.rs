@@ -1,7 +1,7 @@
 //! Code that has moved still means the same, whatever shadows its names.
 
 use super::faithful;
-use crate::support::{Folder, optimize};
+use crate::support::{Folder, native, optimize};
 
 #[test]
 fn a_local_name_gets_a_number_only_on_a_clash() {
@@ -148,4 +148,10 @@ fn a_recursive_export_is_reached_from_under_its_namesake() {
            if n = 0 then 0 else let module M = struct let y = down end in again () + M.y
          let () = print_int (down 3)",
     );
+}
+
+#[test]
+fn an_unused_member_of_a_lifted_group_keeps_a_name() {
+    let source = "let () = let rec first x = x + 1 and second y = first y in print_int 7";
+    assert_eq!(native(&optimize(source, &["--passes=lift"])).success(), "7");
 }
