@@ -274,6 +274,9 @@ impl Sweep<'_> {
 
     /// Moves each arm of the match that starts `join` into a join point of its own.
     fn share_arms(&mut self, join: &mut Join) -> Vec<Binding> {
+        if let Some(shared) = self.share_only_arm(join) {
+            return vec![shared];
+        }
         let Op::Match(_, arms) = &mut join.body.op else { return Vec::new() };
         let mut shared = Vec::new();
         for arm in arms.iter_mut().filter(|arm| !is_tiny(&arm.body)) {
@@ -291,6 +294,25 @@ impl Sweep<'_> {
     }
 
     /// The join point's body in place of a jump, if this is its only jump or it is small.
+    /// A lone arm is all the rest of a function, so it keeps its variables and is not walked: the match gets new ones.
+    fn share_only_arm(&mut self, join: &mut Join) -> Option<Binding> {
+        let Op::Match(subject, arms) = &mut join.body.op else { return None };
+        let [arm] = arms.as_mut_slice() else { return None };
+        if is_tiny(&arm.body) {
+            return None;
+        }
+        let is_idle =
+            |var: Var| self.census.unused.contains(&var) || *subject == var.into() && self.uses(var).count == 1;
+        let candidates = arm.pattern.vars().iter().chain(&join.params).copied();
+        let params: Vec<Var> = candidates.filter(|&var| !is_idle(var) && arm.body.mentions(var)).collect();
+        let (var, span) = (self.names.temporary("next", Mode::Strict, arm.body.span), arm.body.span);
+        let body = std::mem::replace(&mut arm.body, Term::new(Op::Jump(var, atoms(&params)), span));
+        let mut renaming = Renaming::default();
+        join.params.iter_mut().for_each(|param| *param = renaming.rename(*param, self.names));
+        join.body = renaming.copy(&join.body, self.names);
+        Some(Binding::Join(Join { var, params, body }))
+    }
+
     pub fn jump(&mut self, target: Var, args: &[Atom], span: Span, facts: &Facts) -> Option<Term> {
         if let Some(join) = self.moving_joins.remove(&target) {
             self.recorder.count(INLINE_JOIN);
