@@ -31,6 +31,6 @@ pub use reach::Reach;
 pub use skeleton::{Declaration, Entity, ModuleId, ModuleInfo};
 pub use term::{
     Arm, Atom, Binding, Call, Carried, Continuation, Ctor, Def, ExceptionDecl, For, Hole, Join, Label, Labels, Lambda,
-    Op, Pattern, Piece, Term, Try,
+    MAX_PARAMS, Op, Pattern, Piece, Term, Try,
 };
 pub use types::{DataId, DataInfo, DataKind, FieldInfo, Type, TypeId, TypeInfo};

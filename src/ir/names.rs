@@ -224,17 +224,23 @@ impl Names {
     /// The name without its module: `map` for `List.map`.
     pub fn short_name(&self, var: Var) -> &str {
         let mut name = &*self[var].name;
-        while let Some((_, rest)) = name.split_once('.').filter(|_| name.starts_with(char::is_uppercase)) {
+        while name.starts_with(char::is_uppercase)
+            && let Some((_, rest)) = name.split_once('.')
+        {
             name = rest;
         }
         name
     }
 
-    /// A word from which to build other names: the short name, unless that is an operator.
+    /// A word from which to build other names: the short name, or a word for an operator.
     pub fn identifier(&self, var: Var) -> &str {
-        Some(self.short_name(var))
-            .filter(|name| name.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '\''))
-            .unwrap_or("op")
+        match self.short_name(var) {
+            name if name.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '\'') => name,
+            "+" | "+." => "add",
+            "*" | "*." => "mul",
+            "^" => "concat",
+            _ => "op",
+        }
     }
 
     pub fn is_lazy(&self, var: Var) -> bool {

@@ -85,6 +85,10 @@ pub enum Ctor {
     Exception(Var),
 }
 
+/// The most parameters that a pass may give a function. On amd64, OCaml 4.13 makes no tail call with
+/// more than ten arguments, the closure included.
+pub const MAX_PARAMS: usize = 9;
+
 /// A function of one or more parameters.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Lambda {

@@ -89,6 +89,11 @@ impl TypeId {
     pub const ARRAY: TypeId = TypeId(14);
     pub const LAZY: TypeId = TypeId(15);
 
+    /// Whether it is one of the constants above, which every program has.
+    pub fn is_predefined(self) -> bool {
+        self <= TypeId::LAZY
+    }
+
     pub fn index(self) -> usize {
         self.0 as usize
     }

@@ -103,7 +103,7 @@ pub fn declared_types(program: &Program, result: Option<&Type>) -> OrderedSet<Ty
         names[id].cases.iter().flat_map(|&case| &names[case].fields).for_each(|field| mentioned(&field.ty, &mut types));
         next += 1;
     }
-    types.retain(|&id| id > TypeId::LAZY && !names[id].cases.is_empty());
+    types.retain(|&id| !id.is_predefined() && !names[id].cases.is_empty());
     types
 }
 

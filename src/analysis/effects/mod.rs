@@ -37,7 +37,6 @@ mod termination;
 mod tests;
 mod value;
 
-pub use super::handlers::raises_again;
 pub use effect::Effect;
 pub use report::Report;
 

@@ -9,7 +9,7 @@ use super::effect::Traits;
 use super::range::Range;
 use super::value::{Summary, Value};
 use super::{Effect, Effects, apply};
-use crate::analysis::values::{Aim, Place, Sensitivity, Values};
+use crate::analysis::values::{Aim, LineColumn, Sensitivity, Values};
 use crate::collections::OrderedSet;
 use crate::ir::{Def, Names, Program, Var, int63};
 use crate::source::{Source, Span};
@@ -27,7 +27,7 @@ pub struct Report {
 struct Entry {
     name: String,
     #[serde(flatten)]
-    place: Place,
+    place: LineColumn,
     io: bool,
     mutates: bool,
     reads: bool,
@@ -57,7 +57,7 @@ impl Report {
             if let Some(Value::Function(summary)) = effects.value_of(def.var)
                 && !(info.temporary || info.span.is_none() || summary.params.is_empty())
             {
-                functions.push(Entry::new(def.var, Place::of(info.span, source), summary, &effects, names));
+                functions.push(Entry::new(def.var, LineColumn::of(info.span, source), summary, &effects, names));
             }
         };
         program.for_each_item_binding(|binding| binding.defs().iter().for_each(&mut list));
@@ -76,7 +76,7 @@ impl Report {
 }
 
 impl Entry {
-    fn new(var: Var, place: Place, summary: &Summary, effects: &Effects, names: &Names) -> Entry {
+    fn new(var: Var, place: LineColumn, summary: &Summary, effects: &Effects, names: &Names) -> Entry {
         let mut provided = OrderedSet::default();
         let open = apply::resolve_recursion(&summary.run.effect, &|var| effects.value_of(var)).replacing(|act| {
             provided.insert(proviso(act, names)?);

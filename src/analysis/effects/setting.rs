@@ -159,5 +159,6 @@ impl Handlers {
 
 /// Whether it is built from predefined types that can hold no code, which those before `lazy_t` but `exn` are.
 fn is_first_order(ty: &Type) -> bool {
-    ty.head().is_some_and(|id| id < TypeId::LAZY && id != TypeId::EXN) && ty.args().iter().all(is_first_order)
+    ty.head().is_some_and(|id| id.is_predefined() && !matches!(id, TypeId::LAZY | TypeId::EXN))
+        && ty.args().iter().all(is_first_order)
 }

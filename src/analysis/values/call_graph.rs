@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::calls::Party;
 use super::layout::FunctionId;
-use super::{Aim, Place, Sensitivity, Values};
+use super::{Aim, LineColumn, Sensitivity, Values};
 use crate::collections::Map;
 use crate::ir::Program;
 use crate::source::Source;
@@ -40,7 +40,7 @@ impl CallGraph {
             Party::Function(function) => match name_of(function) {
                 Some(name) if first_named.get(name).is_none_or(|&first| first == function) => name.to_owned(),
                 _ if values.layout[function].in_library => "<library function>".to_owned(),
-                name => format!("{}@{}", name.unwrap_or("fun"), Place::of(values.layout[function].span, source)),
+                name => format!("{}@{}", name.unwrap_or("fun"), LineColumn::of(values.layout[function].span, source)),
             },
         };
         let is_library = |party| match party {

@@ -9,7 +9,7 @@ use super::calls::FrameId;
 use super::graph::NodeId;
 use super::language::Languages;
 use super::layout::RESULT;
-use super::wording::{Place, Wording, shortened};
+use super::wording::{LineColumn, Wording, shortened};
 use super::{Aim, Kind, Production, Sensitivity, Values};
 use crate::collections::{OrderedMap, OrderedSet};
 use crate::ir::{Binding, Def, Names, Op, Program, Var};
@@ -31,10 +31,10 @@ pub struct Grammar {
 struct Nonterminal {
     name: String,
     #[serde(flatten)]
-    place: Place,
+    place: LineColumn,
     values: Vec<String>,
     /// For each of `values`; none for a constant, or for what the library makes.
-    made_at: Vec<Option<Place>>,
+    made_at: Vec<Option<LineColumn>>,
     /// It derives no finite value.
     empty: bool,
     finite: bool,
@@ -117,7 +117,7 @@ impl Nonterminal {
         let nodes = || nodes.iter().copied();
         let entry = |production: &Production| {
             let span = production.source.map(|term| term.span).filter(|span| !span.is_none());
-            (span.map(|span| Place::of(span, source)), wording.production(production))
+            (span.map(|span| LineColumn::of(span, source)), wording.production(production))
         };
         let mut productions: Vec<&Production> =
             nodes().flat_map(|node| values.graph.values(node)).map(|&id| &values.graph[id]).collect();
@@ -134,7 +134,7 @@ impl Nonterminal {
         let members: Option<Vec<Vec<String>>> = finite.then(|| nodes().map(trees).collect()).flatten();
         Nonterminal {
             name,
-            place: Place::of(span, source),
+            place: LineColumn::of(span, source),
             values: texts,
             made_at,
             empty: nodes().all(|node| languages.is_empty(node)),

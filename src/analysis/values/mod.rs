@@ -29,7 +29,7 @@ pub use call_graph::CallGraph;
 pub use grammar::Grammar;
 pub use graph::{Kind, Production};
 pub use solver::arms_taken;
-pub use wording::Place;
+pub use wording::LineColumn;
 
 use crate::collections::{OrderedSet, Set};
 use crate::ir::{Lambda, Names, Program, Var};
@@ -151,7 +151,8 @@ impl<'a> Values<'a> {
 
     /// The widenings, as lines for a reader.
     pub fn notes(&self, names: &Names, source: &Source) -> Vec<String> {
-        let note = |Widening { span, message }| format!("{}:{}: {message}", source.name(), Place::of(span, source));
+        let note =
+            |Widening { span, message }| format!("{}:{}: {message}", source.name(), LineColumn::of(span, source));
         self.widenings(names).into_iter().map(note).collect()
     }
 }

@@ -13,19 +13,19 @@ use crate::source::{Source, Span, readable};
 const MAX_QUOTE: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
-pub struct Place {
+pub struct LineColumn {
     pub line: u32,
     pub column: u32,
 }
 
-impl Place {
-    pub fn of(span: Span, source: &Source) -> Place {
+impl LineColumn {
+    pub fn of(span: Span, source: &Source) -> LineColumn {
         let (line, column) = source.editor_position(span.start);
-        Place { line, column }
+        LineColumn { line, column }
     }
 }
 
-impl fmt::Display for Place {
+impl fmt::Display for LineColumn {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.pad(&format!("{}:{}", self.line, self.column))
     }

@@ -62,7 +62,7 @@ impl Checker<'_> {
 
     fn is_stateful(&self, id: TypeId) -> bool {
         let info = &self.names[id];
-        let is_abstract = id > TypeId::LAZY && info.cases.is_empty() && &*info.name != "format6";
+        let is_abstract = !id.is_predefined() && info.cases.is_empty() && &*info.name != "format6";
         is_abstract
             || matches!(id, TypeId::ARRAY | TypeId::BYTES)
             || info.cases.iter().any(|&case| self.names[case].is_mutable())

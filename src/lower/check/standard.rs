@@ -58,7 +58,7 @@ impl<'a> Checker<'a> {
                 }
             }
             Space::Type => {
-                match names.type_ids().take_while(|&id| id <= TypeId::LAZY).find(|&id| names[id].name == *name) {
+                match names.type_ids().take_while(|id| id.is_predefined()).find(|&id| names[id].name == *name) {
                     Some(id) => Some(Meaning::Type(self.nominal_definition(id))),
                     None => absent::TYPES.contains(&&**name).then_some(Meaning::Unknown),
                 }

@@ -12,8 +12,7 @@ use super::attempt::Fuser;
 use super::driver::{can_run_early, is_inert};
 use super::folds::Fold;
 use crate::collections::Set;
-use crate::ir::{Arm, Atom, Binding, Ctor, Def, Join, Mode, Op, Pattern, Term, Var};
-use crate::passes::simplify::MAX_PARAMS;
+use crate::ir::{Arm, Atom, Binding, Ctor, Def, Join, MAX_PARAMS, Mode, Op, Pattern, Term, Var};
 
 /// How far after a producer its consumers are looked for.
 const MOST_BINDINGS: usize = 200;

@@ -3,8 +3,7 @@
 use super::captures::saved_across_calls;
 use super::{LIFT, Lifter, are_functions};
 use crate::collections::{Map, OrderedSet};
-use crate::ir::{Binding, Def, Names, Reach, TypeId, Var};
-use crate::passes::simplify::MAX_PARAMS;
+use crate::ir::{Binding, Def, MAX_PARAMS, Names, Reach, TypeId, Var};
 
 /// The most captured variables that a function may have to save around a call, where it saved one closure.
 const MOST_SAVED: usize = 3;

@@ -9,9 +9,9 @@
 use super::knowledge::{Function, Known};
 use super::sweep::{Ahead, Sweep, bind};
 use super::unfolding::{Argument, CallSite, Unfolding};
-use super::{IDENTITY, INLINE, MAX_PARAMS, MERGE_CALLS, UNROLL};
+use super::{IDENTITY, INLINE, MERGE_CALLS, UNROLL};
 use crate::analysis::occurrences::Uses;
-use crate::ir::{Atom, Binding, Call, Inlining, Mode, Op, Renaming, Term, Var};
+use crate::ir::{Atom, Binding, Call, Inlining, MAX_PARAMS, Mode, Op, Renaming, Term, Var};
 use crate::source::Span;
 
 /// The most constructors in a structure that a recursive function is unrolled over.

@@ -49,9 +49,6 @@ crate::record::rules! {
     UNWRAP_RESULT = "unwrap-result",
 }
 
-/// On amd64, OCaml 4.13 makes no tail call with more than ten arguments, the closure included.
-pub const MAX_PARAMS: usize = 9;
-
 /// Cleans up. It inlines only what is used once, is trivial, or asks to be inlined.
 pub fn tidy(program: &mut Program, context: &mut PassContext) {
     with_policy(program, context, None);

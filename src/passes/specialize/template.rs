@@ -3,8 +3,7 @@
 use crate::analysis::occurrences::{Occurrences, Uses};
 use crate::analysis::recursion::{for_each_call_of, holds_group, is_loop};
 use crate::collections::Set;
-use crate::ir::{Atom, Binding, Call, Def, Inlining, Lambda, ModuleId, Names, Op, Reach, Semantics, Var};
-use crate::passes::simplify::MAX_PARAMS;
+use crate::ir::{Atom, Binding, Call, Def, Inlining, Lambda, MAX_PARAMS, ModuleId, Names, Op, Reach, Semantics, Var};
 
 /// No group of functions larger than this is copied.
 const LARGEST: usize = 400;

@@ -12,10 +12,10 @@ use super::UNTUPLE;
 use crate::analysis::strictness::{Strictness, direct_functions};
 use crate::collections::{Map, Set};
 use crate::ir::{
-    Arm, Atom, Binding, Ctor, DataKind, FieldInfo, Mode, ModuleId, Names, Op, Pattern, Program, Term, Type, Var,
+    Arm, Atom, Binding, Ctor, DataKind, FieldInfo, MAX_PARAMS, Mode, ModuleId, Names, Op, Pattern, Program, Term, Type,
+    Var,
 };
 use crate::passes::naming::{atoms, can_build, retype_function};
-use crate::passes::simplify::MAX_PARAMS;
 use crate::passes::walk::{for_each_binding_mut, walk_items};
 use crate::record::Recorder;
 

@@ -13,9 +13,8 @@
 use crate::analysis::recursion::components;
 use crate::analysis::strictness::{Depth, Strictness};
 use crate::collections::{Map, Set};
-use crate::ir::{Atom, Binding, Def, Inlining, Mode, Names, Op, Prim, Program, Term, Type, Var};
+use crate::ir::{Atom, Binding, Def, Inlining, MAX_PARAMS, Mode, Names, Op, Prim, Program, Term, Type, Var};
 use crate::passes::naming::atoms;
-use crate::passes::simplify::MAX_PARAMS;
 use crate::passes::walk::{callee_of, walk_items_mut};
 
 /// How deep a variant may recurse.

@@ -6,9 +6,10 @@
 
 use crate::analysis::recursion::is_loop;
 use crate::collections::{Map, OrderedMap, Set};
-use crate::ir::{Atom, Binding, Call, Ctor, Inlining, ModuleId, Names, Op, Pattern, Prim, Program, Term, Type, Var};
+use crate::ir::{
+    Atom, Binding, Call, Ctor, Inlining, MAX_PARAMS, ModuleId, Names, Op, Pattern, Prim, Program, Term, Type, Var,
+};
 use crate::passes::naming::can_build;
-use crate::passes::simplify::MAX_PARAMS;
 
 /// Join points become jumps, so the limit on tail calls does not bind them.
 const MAX_JOIN_PARAMS: usize = 16;

@@ -2,7 +2,7 @@
 
 use super::findings::Findings;
 use super::{DEAD_CALL, DEAD_HANDLER, IMPOSSIBLE_CASE, KNOWN_CONSTANT};
-use crate::analysis::effects::raises_again;
+use crate::analysis::handlers::raises_again;
 use crate::analysis::values::arms_taken;
 use crate::collections::Set;
 use crate::ir::{Arm, Atom, Binding, Const, Ctor, DataKind, ModuleId, Names, Op, Pattern, Prim, Program, Term, Var};

@@ -5,14 +5,12 @@
 //! call each other last get the same results this way, so their last calls are tail calls.
 
 use crate::fixpoint::Bits;
+use crate::ir::MAX_PARAMS;
 use crate::procedures::analyses::live::Liveness;
 use crate::procedures::expr::{Expr, Var, all_globals};
 use crate::procedures::framework::{Direction, Options, Site, Supergraph, solve_sets, solve_within};
 use crate::procedures::graph::{Action, Argument, Call, EXIT, Passing, Point, ProcId};
 use crate::procedures::outline::Outline;
-
-/// `ocamlopt` makes a tail call only if the arguments and the closure fit its ten registers.
-const MAX_ARGUMENTS: usize = 9;
 
 pub struct Signature {
     pub inputs: Vec<Var>,
@@ -100,8 +98,8 @@ impl Signature {
 
 /// Packs the arguments that do not fit the registers into one tuple.
 pub fn tail_arguments(mut words: Vec<String>) -> String {
-    if words.is_empty() || words.len() > MAX_ARGUMENTS {
-        let surplus = words.split_off(words.len().min(MAX_ARGUMENTS - 1));
+    if words.is_empty() || words.len() > MAX_PARAMS {
+        let surplus = words.split_off(words.len().min(MAX_PARAMS - 1));
         words.push(tuple(surplus));
     }
     words.join(" ")

@@ -50,7 +50,7 @@ fn behaves_as_the_real_one((opened, tests, library): Subject) {
 
 #[test]
 fn stdlib() {
-    behaves_as_the_real_one(("", &["stdlib"], &["stdlib"]));
+    behaves_as_the_real_one(("", &["stdlib"], &["stdlib", "maths"]));
 }
 
 #[test]
@@ -71,7 +71,7 @@ fn numbers() {
     behaves_as_the_real_one(("open Int32", &["numbers", "boxed"], &["int32", "boxed"]));
     behaves_as_the_real_one(("open Int64", &["numbers", "boxed"], &["int64"]));
     behaves_as_the_real_one(("open Nativeint", &["numbers", "boxed"], &["nativeint"]));
-    behaves_as_the_real_one(("", &["float"], &["float"]));
+    behaves_as_the_real_one(("", &["float"], &["float", "maths"]));
 }
 
 #[test]
@@ -93,9 +93,10 @@ fn containers() {
 /// Each side must fit the other's signature. Ours is read with the real module's types in place of its own.
 #[test]
 fn types_are_the_real_ones() {
-    let modules = "Stdlib Array ArrayLabels=array_labels Bool Buffer Bytes=bytes,text BytesLabels=bytes_labels Char Either Float Fun Int \
+    let modules = "Stdlib=stdlib,maths Array ArrayLabels=array_labels Bool Buffer Bytes=bytes,text \
+        BytesLabels=bytes_labels,text_labels Char Either Float=float,maths Fun Int \
         Int32=int32,boxed Int64=int64,boxed Lazy List ListLabels=list_labels Nativeint=nativeint,boxed Option Printexc Printf Result Seq \
-        String=string,text StringLabels=string_labels Sys";
+        String=string,text StringLabels=string_labels,text_labels Sys";
     let mut text = String::new();
     for entry in modules.split(' ') {
         let lowercase = entry.to_lowercase();

@@ -10,8 +10,7 @@ use super::functions::Functions;
 use super::stages::Failure;
 use crate::analysis::effects::Effects;
 use crate::analysis::recursion::components;
-use crate::ir::{Atom, Binding, Def, Mode, Name, Names, Op, Term, Type, Var};
-use crate::passes::simplify::MAX_PARAMS;
+use crate::ir::{Atom, Binding, Def, MAX_PARAMS, Mode, Name, Names, Op, Term, Type, Var};
 
 pub use accumulate::{Reversal, flatten};
 
