@@ -320,6 +320,13 @@ pub struct VarTable<T> {
     default: T,
 }
 
+impl<T: Default> VarTable<T> {
+    /// A table that need not grow for the variables that there are now.
+    pub fn for_all(names: &Names) -> VarTable<T> {
+        VarTable { values: names.vars().map(|_| T::default()).collect(), default: T::default() }
+    }
+}
+
 impl<T> Index<Var> for VarTable<T> {
     type Output = T;
 

@@ -6,6 +6,8 @@
 use std::collections::VecDeque;
 use std::ops::Index;
 
+use smallvec::SmallVec;
+
 use super::calls::FrameId;
 use super::layout::FunctionId;
 use crate::collections::Set;
@@ -56,10 +58,11 @@ pub enum Kind {
     Closure(FunctionId, FrameId),
 }
 
+/// Nearly every node has one or two of each.
 #[derive(Default)]
 struct Node {
-    values: Vec<ProductionId>,
-    watchers: Vec<Watcher>,
+    values: SmallVec<[ProductionId; 4]>,
+    watchers: SmallVec<[Watcher; 2]>,
 }
 
 pub struct Graph<'a> {

@@ -44,7 +44,7 @@ pub struct Layout<'a> {
 impl<'a> Layout<'a> {
     pub fn of(program: &'a Program) -> Layout<'a> {
         let top = Function { lambda: None, name: None, span: Span::NONE, in_library: false, slots: FIRST_PARAM };
-        let mut layout = Layout { homes: VarTable::default(), functions: vec![top], in_library: true };
+        let mut layout = Layout { homes: VarTable::for_all(&program.names), functions: vec![top], in_library: true };
         program.library.iter().for_each(|binding| layout.binding(binding, FunctionId::TOP));
         layout.in_library = false;
         for item in &program.items {

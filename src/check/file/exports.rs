@@ -28,10 +28,9 @@ pub fn exports(program: &Program) -> Exports {
 
 fn add_entity(prefix: &str, name: &str, entity: Entity, names: &Names, found: &mut Exports) {
     match entity {
-        Entity::Value(var) if names[var].exported && !names[var].temporary && !names[var].library => {
-            if !name.starts_with(char::is_uppercase) {
-                found.insert(format!("{prefix}{}", parenthesized(name)), names[var].ty.clone());
-            }
+        Entity::Value(var) if names[var].temporary || names[var].library || name.starts_with(char::is_uppercase) => {}
+        Entity::Value(var) if names[var].exported => {
+            found.insert(format!("{prefix}{}", parenthesized(name)), names[var].ty.clone());
         }
         Entity::CarriedValue => drop(found.insert(format!("{prefix}{name}"), Type::Unknown)),
         Entity::Module(module)

@@ -316,8 +316,11 @@ impl<'a> Checker<'a> {
         }
         let later = filled.split_off(early);
         let ty = self.arrows(&later, result);
-        let (labels, args): (Vec<Label>, Vec<Expr>) =
-            filled.into_iter().filter_map(|(label, _, arg)| Some((label, arg?))).unzip();
+        let (mut labels, mut args) = (Vec::with_capacity(early), Vec::with_capacity(early));
+        for (label, arg) in filled.into_iter().filter_map(|(label, _, arg)| Some((label, arg?))) {
+            labels.push(label);
+            args.push(arg);
+        }
         let applied = match builtin {
             Some(builtin) => self.expand(builtin, args, ty, span),
             None => Expr::new(Kind::Call(Box::new(function), args, labels.into_iter().collect()), ty, span),

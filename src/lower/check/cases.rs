@@ -88,7 +88,7 @@ impl<'a> Checker<'a> {
         expected: Ty,
         span: Span,
     ) -> Expr {
-        let (mut cases, mut all_binders) = (Vec::new(), Vec::new());
+        let (mut cases, mut all_binders) = (Vec::with_capacity(syntax.len()), Vec::new());
         for (case, (value, exception, binders)) in syntax.iter().zip(heads) {
             let (guard, body) = self.locally(|this| {
                 this.bind_all(&binders);

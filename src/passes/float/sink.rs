@@ -126,6 +126,7 @@ impl Sinker<'_> {
                 None => {
                     let place = self.may_not_run(binding).then_some(Place::Binding(index));
                     binding.for_each_term(|value| users.add(value, place));
+                    users.always.extend(self.tested_at_once(binding));
                 }
             }
         }
@@ -183,6 +184,13 @@ impl Sinker<'_> {
             }
             Binding::Rec(_) => false,
         }
+    }
+
+    /// The scrutinee of a strict binding, which is needed whichever branch runs.
+    fn tested_at_once(&self, binding: &Binding) -> Option<Var> {
+        let Binding::Let(def) = binding else { return None };
+        let Op::Match(scrutinee, _) = &def.value.op else { return None };
+        scrutinee.as_var().filter(|_| !self.names.is_lazy(def.var))
     }
 
     /// Puts bindings, last first, at the start of `target`. A second copy of one gets a new name.

@@ -47,7 +47,8 @@ struct Walk<'a> {
 
 impl Captures {
     pub fn of_program(program: &Program) -> Captures {
-        let mut walk = Walk { names: &program.names, table: VarTable::default(), depth: Depth::default() };
+        let mut walk =
+            Walk { names: &program.names, table: VarTable::for_all(&program.names), depth: Depth::default() };
         for item in &program.items {
             match item.binding() {
                 Some(binding) => walk.binding(binding, &[]),

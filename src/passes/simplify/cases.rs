@@ -10,6 +10,7 @@
 //! Case-of-case takes two steps, so that no arm is ever copied: the outer match becomes a join
 //! point, and a join point that only dispatches gives its arms to new join points and is inlined.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use super::knowledge::{Facts, Known, Shape};
@@ -80,7 +81,7 @@ impl Sweep<'_> {
     /// Sweeps each arm with what its pattern reveals.
     pub fn branches(&mut self, scrutinee: Atom, mut arms: Vec<Arm>, facts: &Facts) -> Op {
         for arm in &mut arms {
-            let mut facts = facts.clone();
+            let mut facts = Cow::Borrowed(facts);
             self.assume(&scrutinee, &arm.pattern, &mut facts);
             self.in_place(&mut arm.body, &facts);
         }
@@ -94,7 +95,7 @@ impl Sweep<'_> {
     }
 
     /// Notes that `scrutinee` fits `pattern`.
-    pub fn assume(&self, scrutinee: &Atom, pattern: &Pattern, facts: &mut Facts) {
+    pub fn assume(&self, scrutinee: &Atom, pattern: &Pattern, facts: &mut Cow<Facts>) {
         let Some(var) = scrutinee.as_var().filter(|&var| !self.census.linear.contains(&var)) else { return };
         let known = match pattern {
             Pattern::Ctor(ctor, fields) => Known::Built(*ctor, atoms(fields)),
@@ -104,7 +105,7 @@ impl Sweep<'_> {
             }
             Pattern::OneOf(_) | Pattern::Any => return,
         };
-        facts.revealed.insert(var, Rc::new(known));
+        facts.to_mut().revealed.insert(var, Rc::new(known));
     }
 
     /// `if c then true else false` is `c`, and a match whose arms agree is any of them.

@@ -10,7 +10,7 @@ use super::{DEAD_BINDING, FLATTEN};
 use crate::analysis::effects::Effects;
 use crate::analysis::occurrences::Occurrences;
 use crate::collections::{Map, Set};
-use crate::ir::{Binding, Def, Inlining, Item, ItemKind, ModuleId, Op, Program, Term, Var, VarTable};
+use crate::ir::{Binding, Def, Inlining, Item, ItemKind, ModuleId, Op, Program, Term, Type, Var, VarTable};
 use crate::passes::PassContext;
 use crate::passes::naming::privatize;
 use crate::passes::purity::Purity;
@@ -27,6 +27,7 @@ pub fn simplify(program: &mut Program, context: &mut PassContext, policy: Option
     let purity = Purity::new(Effects::new(program, context.relaxed));
     let used_once = if policy.is_some() { used_once(program) } else { Set::default() };
     let mut sweep = Sweep {
+        known: VarTable::for_all(&program.names),
         names: &mut program.names,
         recorder: &mut context.recorder,
         purity,
@@ -36,10 +37,10 @@ pub fn simplify(program: &mut Program, context: &mut PassContext, policy: Option
         repetitions: 0,
         census: Census::default(),
         used_once,
-        known: VarTable::default(),
         moving: Map::default(),
         moving_joins: Map::default(),
         scratch: Occurrences::default(),
+        no_facts: Facts::default(),
     };
     program.library.iter().for_each(|binding| sweep.learn_library(binding));
     let items = std::mem::take(&mut program.items);
@@ -49,9 +50,14 @@ pub fn simplify(program: &mut Program, context: &mut PassContext, policy: Option
 }
 
 fn used_once(program: &Program) -> Set<Var> {
-    let occurrences = Occurrences::of_program(program);
-    let vars = program.items.iter().filter_map(Item::binding).flat_map(Binding::defs).map(|def| def.var);
-    vars.filter(|&var| occurrences.of(var).count == 1 && !program.names[var].exported).collect()
+    let defs = program.items.iter().filter_map(Item::binding).flat_map(Binding::defs);
+    let private = defs.filter(|def| !program.names[def.var].exported && program.names[def.var].ty != Type::UNIT);
+    let mut private: Set<Var> = private.map(|def| def.var).collect();
+    if !private.is_empty() {
+        let occurrences = Occurrences::of_program(program);
+        private.retain(|&var| occurrences.of(var).count == 1);
+    }
+    private
 }
 
 impl Sweep<'_> {
@@ -109,7 +115,7 @@ impl Sweep<'_> {
     }
 
     fn sweep(&mut self, item: &mut Item) {
-        let facts = Facts::default();
+        let facts = self.no_facts.clone();
         match &mut item.kind {
             ItemKind::Code(Binding::Let(Def { var, value })) => {
                 self.in_place(value, &facts);

@@ -3,6 +3,7 @@
 //! A rule that exposes more code (a callee's body, the arm of a match) puts it back on the front, so
 //! that a run of bindings of any length costs one loop.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use super::algebra::{is_checked, just_computed};
@@ -41,6 +42,8 @@ pub struct Sweep<'a> {
     /// Join points on their way to their only jump, not yet swept.
     pub moving_joins: Map<Var, Join>,
     pub scratch: Occurrences,
+    /// Made once, since an empty persistent map is dear to make and cheap to clone.
+    pub no_facts: Facts,
 }
 
 /// The code still ahead in one term.
@@ -70,7 +73,6 @@ impl Ahead {
 }
 
 /// The finished part of one term.
-#[derive(Default)]
 struct Behind {
     bindings: Vec<Binding>,
     /// Matches with a single arm, whose body is all that follows, each with the bindings before it.
@@ -94,7 +96,8 @@ impl Sweep<'_> {
     }
 
     pub fn term(&mut self, term: Term, facts: &Facts) -> Term {
-        let (mut ahead, mut behind, mut facts) = (Ahead::new(term), Behind::default(), facts.clone());
+        let mut behind = Behind { bindings: Vec::with_capacity(term.bindings.len()), unpackings: Vec::new() };
+        let (mut ahead, mut facts) = (Ahead::new(term), Cow::Borrowed(facts));
         loop {
             match ahead.bindings.pop() {
                 Some(Binding::Let(def)) if self.names.is_lazy(def.var) => self.lazy_let(def, &mut behind, &facts),
@@ -153,7 +156,13 @@ impl Sweep<'_> {
     }
 
     /// Puts the definition back ahead in a simpler form if a rule applies, and otherwise sweeps it.
-    fn strict_let(&mut self, Def { var, mut value }: Def, ahead: &mut Ahead, behind: &mut Behind, facts: &mut Facts) {
+    fn strict_let(
+        &mut self,
+        Def { var, mut value }: Def,
+        ahead: &mut Ahead,
+        behind: &mut Behind,
+        facts: &mut Cow<Facts>,
+    ) {
         if ahead.bindings.is_empty() && ahead.op == Op::Atom(var.into()) && !matches!(value.op, Op::NewException(_)) {
             self.recorder.count(COPY);
             *ahead = Ahead::new(value);
@@ -198,7 +207,7 @@ impl Sweep<'_> {
     }
 
     /// Draws from a swept value what follows for the code after it.
-    fn finish_strict_let(&mut self, def: Def, ahead: &mut Ahead, behind: &mut Behind, facts: &mut Facts) {
+    fn finish_strict_let(&mut self, def: Def, ahead: &mut Ahead, behind: &mut Behind, facts: &mut Cow<Facts>) {
         let Def { var, mut value } = def;
         if let Some(earlier) = just_computed(&value, &behind.bindings, self.names) {
             self.recorder.count(REUSE);
@@ -212,10 +221,10 @@ impl Sweep<'_> {
                 return;
             }
             Some(Op::Prim(prim, operands)) if is_checked(*prim, operands) => {
-                facts.available.insert((*prim, operands.clone()), var);
+                facts.to_mut().available.insert((*prim, operands.clone()), var);
             }
             Some(Op::Atom(Atom::Var(forced))) if self.names.is_lazy(*forced) => {
-                facts.revealed.insert(*forced, Rc::new(Known::Alias(var.into())));
+                facts.to_mut().revealed.insert(*forced, Rc::new(Known::Alias(var.into())));
             }
             _ => {}
         }

@@ -1,5 +1,6 @@
 //! Finds the calls that deserve a copy, and puts each copy where all that it needs is in scope.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use super::copies::{Request, can_redirect, instantiate};
@@ -36,6 +37,7 @@ pub fn specialize(program: &mut Program, recorder: &mut Recorder) {
         module: ModuleId::FILE,
         budget: 0,
         scratch: Occurrences::default(),
+        empty_scope: Scope::default(),
     };
     program.library.iter().for_each(|binding| sites.learn_top_level(binding));
     for item in std::mem::take(&mut program.items) {
@@ -63,16 +65,19 @@ struct Sites<'a> {
     module: ModuleId,
     budget: usize,
     scratch: Occurrences,
+    /// Made once, as it is dear to make and cheap to clone.
+    empty_scope: Scope,
 }
 
 impl Sites<'_> {
     fn item(&mut self, mut item: Item) {
+        let scope = self.empty_scope.clone();
         match &mut item.kind {
             ItemKind::Code(binding) => {
-                self.binding(binding, &Scope::default());
+                self.binding(binding, &scope);
                 self.top_level.extend(binding.defs().iter().map(|def| def.var));
             }
-            _ => item.for_each_term_mut(|term| self.term(term, &Scope::default())),
+            _ => item.for_each_term_mut(|term| self.term(term, &scope)),
         }
         self.finished.push(item);
     }
@@ -115,8 +120,9 @@ impl Sites<'_> {
     }
 
     fn term(&mut self, term: &mut Term, scope: &Scope) {
-        let mut scope = scope.clone();
-        for mut binding in std::mem::take(&mut term.bindings) {
+        let mut scope = Cow::Borrowed(scope);
+        let room = Vec::with_capacity(term.bindings.len());
+        for mut binding in std::mem::replace(&mut term.bindings, room) {
             if let Binding::Let(def) = &mut binding
                 && def.value.bindings.is_empty()
                 && !self.names.is_lazy(def.var)
@@ -132,7 +138,7 @@ impl Sites<'_> {
     }
 
     /// Redirects a call to a copy, and returns the copy if it is new and must be local.
-    fn call(&mut self, op: &mut Op, span: Span, scope: &mut Scope) -> Option<Binding> {
+    fn call(&mut self, op: &mut Op, span: Span, scope: &mut Cow<Scope>) -> Option<Binding> {
         let Op::Call(call) = &*op else { return None };
         let template = self.templates.get(&call.callee.as_var()?)?.clone();
         let request = self.request(call, &template)?;
@@ -153,7 +159,7 @@ impl Sites<'_> {
             return None;
         }
         self.binding(&mut binding, scope);
-        scope.insert(request, copy);
+        scope.to_mut().insert(request, copy);
         Some(binding)
     }
 

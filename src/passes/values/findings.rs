@@ -33,7 +33,8 @@ impl Findings {
             context.recorder.noted(WIDENED, widening.span, || widening.message);
         }
         let findings = Findings { occurrences: Occurrences::of_program(program), ..Findings::default() };
-        let mut search = Search { names: &program.names, values: &values, findings, is_plain: VarTable::default() };
+        let mut search =
+            Search { names: &program.names, values: &values, findings, is_plain: VarTable::for_all(&program.names) };
         program.bindings().for_each(|binding| search.binding(binding));
         walk_items(program, |term| search.term(term));
         let mut findings = search.findings;

@@ -53,7 +53,7 @@ struct Use {
 
 impl<'p> Survey<'p> {
     pub fn of(program: &'p Program, annotations: Annotations) -> Survey<'p> {
-        let mut uses = VarTable::<Use>::default();
+        let mut uses = VarTable::<Use>::for_all(&program.names);
         for def in program.bindings().flat_map(Binding::defs) {
             uses[def.var].defined = true;
         }

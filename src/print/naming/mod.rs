@@ -99,10 +99,10 @@ impl<'n> Naming<'n> {
         };
         Naming {
             supply: reserved_names(program),
+            variables: VarTable::for_all(names),
             names,
             open_modules: vec![(ModuleId::FILE, scope.mark())],
             scope,
-            variables: VarTable::default(),
             memberships: Map::default(),
             finished: Set::default(),
             declared_types: declared_types(program),

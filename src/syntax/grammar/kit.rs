@@ -45,21 +45,21 @@ pub trait Grammar<'a, T>: Parser<'a, &'a [Kind], T, Extra<'a>> + Copy {
     }
 
     fn many(self) -> impl Grammar<'a, Vec<T>> {
-        self.repeated().collect()
+        self.repeated().collect().map(snug)
     }
 
     fn some(self) -> impl Grammar<'a, Vec<T>> {
-        self.repeated().at_least(1).collect()
+        self.repeated().at_least(1).collect().map(snug)
     }
 
     /// One or more, with `separator` between them.
     fn list(self, separator: Kind) -> impl Grammar<'a, Vec<T>> {
-        self.separated_by(token(separator)).at_least(1).collect()
+        self.separated_by(token(separator)).at_least(1).collect().map(snug)
     }
 
     /// One or more, with `;` between them and perhaps after the last.
     fn elements(self) -> impl Grammar<'a, Vec<T>> {
-        self.separated_by(token(Kind::Semi)).at_least(1).allow_trailing().collect()
+        self.separated_by(token(Kind::Semi)).at_least(1).allow_trailing().collect().map(snug)
     }
 
     fn between(self, opener: Kind, closer: Kind) -> impl Grammar<'a, T> {
@@ -190,6 +190,13 @@ pub fn one_or<T>(mut parts: Vec<T>, combine: impl FnOnce(Vec<T>) -> T) -> T {
 }
 
 pub fn prepend<T>((first, mut rest): (T, Vec<T>)) -> Vec<T> {
+    rest.reserve_exact(1);
     rest.insert(0, first);
     rest
+}
+
+/// Most lists in a tree have one or two large elements, and a growing vector has room for four.
+fn snug<T>(mut items: Vec<T>) -> Vec<T> {
+    items.shrink_to_fit();
+    items
 }

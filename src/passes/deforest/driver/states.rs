@@ -243,6 +243,10 @@ impl<'a> Generalizer<'_, 'a, '_> {
         }
         match self.old.resolve(value) {
             Value::Atom(atom) => self.atom(atom, namesake),
+            same @ Value::Closure(closure) if closure.parts().next().is_none() => {
+                self.key.push(Token::Closure(closure.code.body(), closure.instance, 0, 0));
+                Ok(same.clone())
+            }
             Value::Closure(closure) => Ok(self.call(closure)?.into()),
             Value::Cell(index) => self.cell(*index, namesake),
         }

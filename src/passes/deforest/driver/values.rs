@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 use crate::analysis::effects::Effect;
 use crate::ir::{Atom, Const, Ctor, DataId, Join, Labels, Lambda, Term, Var};
 use crate::passes::deforest::functions::Function;
@@ -187,7 +189,7 @@ fn each_use(term: &Term, visit: &mut dyn FnMut(Var)) {
 }
 
 fn used_part<'a>(env: &Env<'a>, for_each_use: impl FnOnce(&mut dyn FnMut(Var))) -> Env<'a> {
-    let mut used = Vec::new();
+    let mut used = SmallVec::<[usize; 16]>::new();
     if !env.is_empty() {
         for_each_use(&mut |var| used.extend(env.iter().rposition(|(bound, _)| *bound == var)));
     }
