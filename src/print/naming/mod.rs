@@ -98,7 +98,7 @@ impl<'n> Naming<'n> {
             _ => false,
         };
         Naming {
-            supply: reserved_names(program),
+            supply: reserved_names(program, names),
             variables: VarTable::for_all(names),
             names,
             open_modules: vec![(ModuleId::FILE, scope.mark())],
@@ -286,8 +286,8 @@ fn declared_types(program: &Program) -> Set<TypeId> {
     seen.into_iter().filter_map(|entity| if let Entity::Type(id) = entity { Some(id) } else { None }).collect()
 }
 
-/// Every name that the program spells, so that no new one is among them.
-fn reserved_names(program: &Program) -> Supply {
+/// Every name that the program spells, or that a temporary may be given, so that no new one is among them.
+fn reserved_names(program: &Program, names: &Names) -> Supply {
     let mut supply = Supply::default();
     // A new name ends in a digit or starts with an underscore, so no other can be in its way.
     let mut reserve = |name: &str| {
@@ -295,7 +295,8 @@ fn reserved_names(program: &Program) -> Supply {
             supply.reserve(name);
         }
     };
-    program.names.vars().for_each(|var| reserve(program.names.short_name(var)));
+    names.vars().for_each(|var| reserve(names.short_name(var)));
+    names.type_ids().for_each(|id| reserve(&names[id].name));
     for item in &program.items {
         if let ir::ItemKind::Declaration(declaration) = &item.kind {
             for_each_word(&declaration.text, &mut reserve);

@@ -19,8 +19,8 @@ pub struct Usage {
     pub assigned: Set<(DataId, usize)>,
     /// The positions of the items whose names are used without a path.
     pub positions: Set<usize>,
-    /// The words in annotations and declarations, but for the names that these declare.
-    pub words: Set<Name>,
+    /// The types that annotations and declarations may name, each with the position of its item.
+    pub types: Set<(usize, Name)>,
 }
 
 const VALUE: u8 = 32;
@@ -46,7 +46,10 @@ impl Naming<'_> {
                 ItemKind::Declaration(declaration) => {
                     opening = if declaration.opens_unknown { opening } else { &declaration.text };
                     if is_hidden && !declaration.text.starts_with(b"open") {
-                        declaration.introduces.iter().for_each(|member| self.of_declared(member, &mut warnings));
+                        declaration
+                            .introduces
+                            .iter()
+                            .for_each(|member| self.of_declared(member, position, &mut warnings));
                     }
                 }
                 ItemKind::Enter(module) => {
@@ -95,7 +98,8 @@ impl Naming<'_> {
         !self.names[var].exported || self.names[home].hides_helpers || home != ModuleId::FILE
     }
 
-    fn of_declared(&self, (name, entity): &(Name, Entity), warnings: &mut Vec<u8>) {
+    fn of_declared(&self, (name, entity): &(Name, Entity), position: usize, warnings: &mut Vec<u8>) {
+        let is_spelled = self.usage.types.contains(&(position, name.clone()));
         let is_unused = !self.usage.entities.contains(entity);
         match *entity {
             Entity::Ctor(_) if is_unused => warnings.extend([TYPE, CONSTRUCTOR]),
@@ -106,7 +110,7 @@ impl Naming<'_> {
             }
             Entity::Type(id) if self.has_cases(id) => {}
             Entity::Value(_) if is_unused => warnings.push(VALUE),
-            _ if Space::of(*entity) == Space::Type && !self.usage.words.contains(name) => warnings.push(TYPE),
+            _ if Space::of(*entity) == Space::Type && !is_spelled => warnings.push(TYPE),
             _ => {}
         }
     }
@@ -124,7 +128,8 @@ impl Naming<'_> {
     pub(super) fn note_words(&mut self, text: &[u8], declared: &[(Name, Entity)]) {
         for_each_word(text, |word| {
             if !declared.iter().any(|(name, _)| **name == *word) {
-                self.usage.words.insert(word.into());
+                let declared_at = self.scope.meanings(Space::Type, word).last().and_then(|entry| entry.position);
+                self.usage.types.extend(declared_at.map(|position| (position, word.into())));
                 self.usage.entities.extend(self.scope.lookup(Space::Value, word));
             }
         });

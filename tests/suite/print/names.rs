@@ -1,7 +1,7 @@
 //! Code that has moved still means the same, whatever shadows its names.
 
 use super::faithful;
-use crate::support::{Folder, native, optimize};
+use crate::support::{Folder, interpret, native, optimize};
 
 #[test]
 fn a_local_name_gets_a_number_only_on_a_clash() {
@@ -154,4 +154,35 @@ fn a_recursive_export_is_reached_from_under_its_namesake() {
 fn an_unused_member_of_a_lifted_group_keeps_a_name() {
     let source = "let () = let rec first x = x + 1 and second y = first y in print_int 7";
     assert_eq!(native(&optimize(source, &["--passes=lift"])).success(), "7");
+}
+
+#[test]
+fn a_type_that_lost_its_signature_is_not_taken_for_its_namesake() {
+    faithful(
+        "type t = int
+         let () = let (n : t) = 3 in print_int n
+         open struct
+           module Pair : sig type t val make : int -> t val sum : t -> int end = struct
+             type t = int * int
+             let make n = (n, n)
+             let sum (a, b) = a + b
+           end
+         end
+         let () = print_int (Pair.sum (Pair.make 2))",
+    );
+}
+
+#[test]
+fn a_new_name_avoids_those_made_from_types_and_counters() {
+    faithful(
+        "type vec2 = { x : int }
+         let[@inline never] make x = print_int x; { x }
+         let[@inline never] next n = print_int n; n
+         let sum (a : vec2) b c d = a.x + 10 * b.x + 100 * c.x + 1000 * d.x
+         let () = print_int (sum (make 1) (make 2) (make 3) (make (next 4)))",
+    );
+    let counters = "let rec grow n3 = if n3 <= 0 then [] else grow (n3 - 1) @ (n3 :: grow (n3 - 2))
+        let rec sum = function [] -> 0 | x :: rest -> x + sum rest
+        ;; sum (grow 2)";
+    assert_eq!(interpret(counters, &["--passes=strict"]).success(), "3\n");
 }
