@@ -1,12 +1,15 @@
 //! Moves work that does not depend on a function's parameters, or a loop's counter, out of it.
 //!
 //! Short work that cannot fail is computed ahead. A loop may be costly or fail, and the function may
-//! never run, so it is suspended outside and forced where it stood. Only work of a fully known type
-//! moves, since anything else could lose its polymorphism.
+//! never run, so it stays where it is, and its result is remembered outside. Only work of a fully known
+//! type moves, since anything else could lose its polymorphism.
 
 use super::HOIST;
 use crate::collections::{Map, Set};
-use crate::ir::{Binding, Def, Item, ItemKind, Mode, Names, Op, Prim, Program, Reach, Semantics, Term, Type, Var};
+use crate::ir::{
+    Arm, Binding, Const, Ctor, DataId, Def, Item, ItemKind, Mode, Names, Op, Pattern, Prim, Program, Reach, Semantics,
+    Term, Type, Var,
+};
 use crate::passes::PassContext;
 use crate::passes::purity::{Purity, rewrite_items};
 use crate::passes::walk::callee_of;
@@ -20,9 +23,11 @@ const CALL_COST: usize = 4;
 const DIVISION_COST: usize = 4;
 
 pub fn hoist(program: &mut Program, context: &mut PassContext) {
-    let is_alone = runs_alone(program);
+    // The calculus has no mutation.
+    let (is_alone, has_refs) =
+        (runs_alone(program), program.names.semantics == Semantics::Eager && program.result().is_none());
     rewrite_items(program, context.relaxed, |item, names, purity| {
-        let mut hoister = Hoister { names, purity, recorder: &mut context.recorder, is_alone };
+        let mut hoister = Hoister { names, purity, recorder: &mut context.recorder, is_alone, has_refs };
         item.for_each_term_mut(|term| hoister.term(term));
         let ItemKind::Code(binding) = &mut item.kind else { return Vec::new() };
         let hoisted = hoister.out_of_functions(binding, Scope::TopLevel);
@@ -53,6 +58,7 @@ struct Hoister<'a> {
     purity: &'a mut Purity,
     recorder: &'a mut Recorder,
     is_alone: bool,
+    has_refs: bool,
 }
 
 /// The search through one repeated body.
@@ -71,6 +77,8 @@ enum Move {
     Ahead,
     /// A suspension of its value does, and the binding forces that.
     Suspended,
+    /// A `ref` for its result does. Making and forcing a suspension would cost more than a short loop saves.
+    Remembered,
 }
 
 impl Hoister<'_> {
@@ -161,7 +169,8 @@ impl Hoister<'_> {
         } else if effect.is_bounded() {
             (effect.can_speculate() && search.scope != Scope::TopLevel).then_some((Move::Ahead, work))
         } else {
-            (self.is_alone || search.scope == Scope::Loop).then_some((Move::Suspended, work))
+            let how = if self.has_refs && search.scope != Scope::TopLevel { Move::Remembered } else { Move::Suspended };
+            (self.is_alone || search.scope == Scope::Loop).then_some((how, work))
         }
     }
 
@@ -175,20 +184,43 @@ impl Hoister<'_> {
             hoisted.push(match how {
                 Move::Ahead => Binding::new(def.var, def.value.take()),
                 Move::Suspended => self.suspend(def),
+                Move::Remembered => self.remember(def),
             });
-            how == Move::Suspended
+            how != Move::Ahead
         });
+    }
+
+    /// A variable for what stands for the value of `def` outside.
+    fn stand_in(&mut self, def: &Def) -> Var {
+        let mut models = std::iter::once(def.var).chain(callee_of(&def.value.op));
+        let model = models.find(|&var| !self.names[var].temporary);
+        let name = model.map_or("invariant".to_owned(), |var| format!("{}_once", self.names.identifier(var)));
+        self.names.fresh(name, def.value.span)
+    }
+
+    /// Makes `def` compute its value only if the new `ref` does not hold it yet.
+    fn remember(&mut self, def: &mut Def) -> Binding {
+        let (cell, value) = (self.stand_in(def), def.value.take());
+        let (names, span) = (&mut *self.names, value.span);
+        let [held, full] = ["held", "full"].map(|name| names.temporary(name, Mode::Strict, span));
+        let [known, new] = [(); 2].map(|()| names.fresh_like(def.var));
+        let at = |op| Term::new(op, span);
+        let store = Binding::statement(at(Op::SetField(DataId::REF, 0, cell.into(), full.into())), names);
+        let wrap = Binding::new(full, at(Op::Construct(Ctor::Data(DataId::SOME), vec![new.into()])));
+        let first_time = Term::atom(new, span).after(vec![Binding::new(new, value), wrap, store]);
+        let arms = vec![
+            Arm { pattern: Pattern::Ctor(Ctor::Data(DataId::SOME), vec![known]), body: Term::atom(known, span) },
+            Arm { pattern: Pattern::OneOf(vec![Const::NONE]), body: first_time },
+        ];
+        let read = Binding::new(held, at(Op::Field(DataId::REF, 0, cell.into())));
+        def.value = at(Op::Match(held.into(), arms)).after(vec![read]);
+        Binding::new(cell, at(Op::Construct(Ctor::Data(DataId::REF), vec![Const::NONE.into()])))
     }
 
     /// Takes the value out of `def`, which then only forces it.
     fn suspend(&mut self, def: &mut Def) -> Binding {
-        let (value, info) = (def.value.take(), &self.names[def.var]);
-        let mut models = std::iter::once(def.var).chain(callee_of(&value.op));
-        let model = models.find(|&var| !self.names[var].temporary);
-        let name = model.map_or("invariant".to_owned(), |var| format!("{}_once", self.names.identifier(var)));
-        let span = value.span;
-        let ty = info.ty.clone();
-        let var = self.names.fresh(name, span);
+        let (var, value) = (self.stand_in(def), def.value.take());
+        let (ty, span) = (self.names[def.var].ty.clone(), value.span);
         if self.names.semantics == Semantics::Lazy {
             (self.names[var].mode, self.names[var].ty) = (Mode::Lazy, ty);
             def.value = Term::atom(var, span);

@@ -17,7 +17,7 @@ use crate::analysis::occurrences::Occurrences;
 use crate::analysis::recursion::{components, for_each_call_of, is_loop};
 use crate::analysis::types;
 use crate::collections::Set;
-use crate::ir::{Binding, Ctor, DataId, Def, Inlining, ItemKind, Names, Op, Program, Semantics, Term, Type, Var};
+use crate::ir::{Binding, Ctor, DataId, Def, Inlining, ItemKind, Names, Op, Prim, Program, Semantics, Term, Type, Var};
 use crate::record::Recorder;
 
 crate::record::rules! {
@@ -32,10 +32,7 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
     if program.names.semantics == Semantics::Lazy || program.result().is_some() {
         return;
     }
-    let may_box = |op: &Op| match op {
-        Op::Prim(prim, _) => prim.result_type() == Type::FLOAT,
-        op => matches!(op, Op::Construct(Ctor::Data(DataId::REF), _)),
-    };
+    let may_box = |op: &Op| computes_float(op) || matches!(op, Op::Construct(Ctor::Data(DataId::REF), _));
     if !program.any_op(may_box) {
         return;
     }
@@ -59,6 +56,10 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
         }
         simplify::tidy(program, context);
     }
+}
+
+fn computes_float(op: &Op) -> bool {
+    matches!(op, Op::Prim(prim, _) if prim.result_type() == Type::FLOAT)
 }
 
 struct Finder<'a> {
@@ -141,9 +142,13 @@ impl Finder<'_> {
         if !self.boxed_by_closures.is_empty() {
             lambda.body.walk(&mut |term| term.op.for_each_use(|var| captures |= self.boxed_by_closures.contains(&var)));
         }
+        // A float that a list or a call gives has its box already.
+        let makes_box = |op: &Op| {
+            computes_float(op) || matches!(op, Op::Prim(Prim::ArrayGet | Prim::ArrayUnsafeGet, _) | Op::Field(..))
+        };
         let passes_float = || {
             let varying = convert::varying_params(def.var, lambda);
-            varying.iter().any(|&param| self.names[param].ty == Type::FLOAT)
+            varying.iter().any(|&param| self.names[param].ty == Type::FLOAT) && lambda.body.any_op(&makes_box)
         };
         self.names[def.var].inlining != Inlining::Never && (captures || passes_float())
     }
