@@ -7,8 +7,11 @@
 //! `ocamlopt` would call its generic routine in C, which takes many times as long.
 
 use super::EXPAND_COMPARISON;
-use crate::ir::{Atom, Binding, Const, Ctor, DataKind, Mode, ModuleId, Names, Op, Prim, Program, Term, Type, Var};
-use crate::passes::naming::can_build;
+use crate::analysis::types;
+use crate::collections::Set;
+use crate::ir::{Atom, Binding, Const, Ctor, DataKind, Def, Mode, ModuleId, Names, Op, Prim, Program, Term, Type, Var};
+use crate::passes::naming::{atoms, can_build};
+use crate::passes::walk::{callee_of, walk_items_mut};
 use crate::record::Recorder;
 use crate::source::Span;
 
@@ -30,11 +33,48 @@ pub fn expand(program: &mut Program, recorder: &mut Recorder) {
     }
 }
 
+/// Writes `compare` as a `fun` where the library is given it for such values, as in `List.sort compare pairs`.
+pub fn open_arguments(program: &mut Program) {
+    let is_compare = |def: &&Def| program.names[def.var].name.as_ref() == "compare";
+    let Some(compare) = program.library.iter().flat_map(Binding::defs).find(is_compare).map(|def| def.var) else {
+        return;
+    };
+    let mut opened = Set::default();
+    walk_items_mut(program, |term, names| {
+        let is_library = callee_of(&term.op).is_some_and(|callee| names[callee].library);
+        let Op::Call(call) = &mut term.op else { return };
+        let Some(arg) = call.args.iter_mut().find(|arg| is_library && **arg == compare.into()) else { return };
+        let (order, params) =
+            (names.temporary("order", Mode::Strict, term.span), ["a", "b"].map(|it| names.fresh(it, term.span)));
+        let body = Term::new(Op::Prim(Prim::Compare, atoms(&params)), term.span);
+        term.bindings.push(Binding::new(order, Term::lambda(params.into(), body, term.span)));
+        *arg = order.into();
+        opened.insert(order);
+    });
+    if opened.is_empty() {
+        return;
+    }
+    // Only now can inference tell at which type each one is used.
+    types::refine(program);
+    walk_items_mut(program, |term, names| {
+        let is_in_vain = |def: &Def| {
+            let compared =
+                def.value.as_lambda().filter(|_| opened.contains(&def.var)).map(|it| &names[it.params[0]].ty);
+            compared.is_some_and(|ty| layout(ty, names).is_none())
+        };
+        if let Some(Binding::Let(def)) = term.bindings.pop_if(|last| last.defs().iter().any(is_in_vain)) {
+            term.op.substitute(|var| (var == def.var).then(|| compare.into()));
+        }
+    });
+}
+
 fn expanded(op: &Op, span: Span, module: ModuleId, names: &mut Names) -> Option<Term> {
     let Op::Prim(prim, operands) = op else { return None };
     let [left, right] = operands.as_slice() else { return None };
-    let (ctor, types) =
-        [left, right].into_iter().filter(|_| prim.is_comparison()).find_map(|atom| layout(atom, names))?;
+    let (ctor, types) = [left, right]
+        .into_iter()
+        .filter(|_| prim.is_comparison())
+        .find_map(|atom| layout(&names[atom.as_var()?].ty, names))?;
     // `nan` stops an ordering test where it would not stop a chain of them.
     let meets_nan = types.contains(&Type::FLOAT) && !matches!(prim, Prim::Equal | Prim::NotEqual | Prim::Compare);
     if meets_nan || !can_build(ctor, module, names) {
@@ -55,8 +95,8 @@ fn expanded(op: &Op, span: Span, module: ModuleId, names: &mut Names) -> Option<
 }
 
 /// The constructor and field types of a small, immutable tuple or record of scalars.
-fn layout(atom: &Atom, names: &Names) -> Option<(Ctor, Vec<Type>)> {
-    let (ctor, types) = match &names[atom.as_var()?].ty {
+fn layout(ty: &Type, names: &Names) -> Option<(Ctor, Vec<Type>)> {
+    let (ctor, types) = match ty {
         Type::Tuple(types) => (Ctor::Tuple(types.len() as u32), types.to_vec()),
         Type::Apply(id, _) => {
             let [record] = names[*id].cases[..] else { return None };
@@ -65,7 +105,17 @@ fn layout(atom: &Atom, names: &Names) -> Option<(Ctor, Vec<Type>)> {
         }
         _ => return None,
     };
-    (types.len() <= MOST_FIELDS && types.iter().all(Type::is_scalar)).then_some((ctor, types))
+    (types.len() <= MOST_FIELDS && types.iter().all(|ty| is_primitive(ty, names))).then_some((ctor, types))
+}
+
+/// Whether `ocamlopt` compares its values without the generic routine.
+fn is_primitive(ty: &Type, names: &Names) -> bool {
+    ty.is_scalar() || ty.head().is_some_and(|id| names.is_enumeration(id))
+}
+
+/// Whether knowing this type lets a comparison be done in line.
+pub fn compares_in_line(ty: &Type, names: &Names) -> bool {
+    is_primitive(ty, names) || layout(ty, names).is_some()
 }
 
 /// The first pair of fields that differ decides.

@@ -16,7 +16,7 @@ mod template;
 
 use super::{PassContext, inline};
 use crate::analysis::types;
-use crate::ir::{Atom, Op, Program};
+use crate::ir::{Atom, Op, Program, Semantics};
 
 crate::record::rules! {
     SPECIALIZE = "specialize",
@@ -29,6 +29,9 @@ const MOST_ROUNDS: usize = 4;
 
 pub fn run(program: &mut Program, context: &mut PassContext) {
     inline::run(program, context);
+    if program.names.semantics == Semantics::Eager {
+        comparisons::open_arguments(program);
+    }
     for _ in 0..MOST_ROUNDS {
         if compares_at_open_types(program) {
             types::refine(program);

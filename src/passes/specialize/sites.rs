@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::rc::Rc;
 
+use super::comparisons::compares_in_line;
 use super::copies::{Request, can_redirect, instantiate};
 use super::template::{Member, Template, may_call};
 use super::{SHARE_COPY, SPECIALIZE};
@@ -197,7 +198,11 @@ impl Sites<'_> {
         }
         let types: Vec<Type> = call.args.iter().map(|arg| self.names.type_of(arg)).collect();
         let params = member.lambda.params.iter().map(|&param| &self.names[param].ty);
-        if params.zip(&types).any(|(general, actual)| settles_scalar(general, actual)) { types } else { Vec::new() }
+        if params.zip(&types).any(|(general, actual)| settles_comparison(general, actual, self.names)) {
+            types
+        } else {
+            Vec::new()
+        }
     }
 
     /// Pays for a copy, and says so; or says why not.
@@ -234,10 +239,12 @@ impl Sites<'_> {
     }
 }
 
-/// Whether `actual` has a type that `ocamlopt` compares in line, where `general` has a variable.
-fn settles_scalar(general: &Type, actual: &Type) -> bool {
+/// Whether `actual` has a type that can be compared in line, where `general` has a variable.
+fn settles_comparison(general: &Type, actual: &Type, names: &Names) -> bool {
     match general {
-        Type::Var(_) => actual.is_scalar(),
-        _ => general.args().iter().zip(actual.args()).any(|(general, actual)| settles_scalar(general, actual)),
+        Type::Var(_) => compares_in_line(actual, names),
+        _ => {
+            general.args().iter().zip(actual.args()).any(|(general, actual)| settles_comparison(general, actual, names))
+        }
     }
 }
