@@ -12,7 +12,7 @@ use std::rc::Rc;
 
 use super::functors::{Anatomy, Template};
 use super::modules::Site;
-use super::scope::{Functor, FunctorBody, Meaning, Members, Module, Space};
+use super::scope::{Extent, Functor, FunctorBody, Meaning, Members, Module, Space};
 use super::skeleton::Frame;
 use super::{Checker, Place};
 use crate::ir::{self, Name};
@@ -51,8 +51,11 @@ impl<'a> Checker<'a> {
             self.ledger.equations.insert(self.place.module, application);
             self.pin_text(syntax.span);
         }
-        let is_safe =
-            self.reads_the_same_here(&functor, template, text) && self.only_projects(&anatomy, &arguments, text);
+        // An argument may be more general than its parameter, which an exported instance must not show.
+        let spreads = self.spreads_parameter(&anatomy, text);
+        let is_safe = self.reads_the_same_here(&functor, template, text)
+            && !self.captures_parameter(&anatomy, &arguments)
+            && (may_drop_signature || !spreads);
         self.ledger.bytes_copied += text.range().len();
         let allowance = COPY_ALLOWANCE + self.place.file.items.last().map_or(0, |last| last.span.end as usize);
         if !is_safe || self.ledger.bytes_copied > allowance {
@@ -61,7 +64,7 @@ impl<'a> Checker<'a> {
         let modules = self.hide_arguments(&anatomy, &arguments)?;
         let place = Place { instance: self.identity_of(syntax), ..self.place };
         let errors = self.errors.len();
-        let check = |this: &mut Self| this.instance_body(&anatomy, &modules, may_drop_signature);
+        let check = |this: &mut Self| this.instance_body(&anatomy, &modules, spreads, may_drop_signature);
         let members = self.in_place(place, |this| this.in_scope(functor.scope.clone(), check));
         let members = members.filter(|_| self.errors.len() == errors);
         self.errors.truncate(errors);
@@ -144,21 +147,24 @@ impl<'a> Checker<'a> {
         is_alike && mentions.iter().all(|mention| agrees(mention.path.head()))
     }
 
-    /// Whether the arguments' other members, and the parameters' names, stay out of sight.
-    fn only_projects(&self, anatomy: &Anatomy<'a>, arguments: &[Option<&'a ModuleExpr>], text: Span) -> bool {
+    /// Whether the text takes a parameter whole, as `include M` does, and so would see all that its argument has.
+    fn spreads_parameter(&self, anatomy: &Anatomy<'a>, text: Span) -> bool {
         let file = self.place.file;
         let is_parameter = |name: &Name| anatomy.names().any(|parameter| parameter == name);
         let is_passed_on =
             |span: Span| &*file.text(Span { start: span.start.saturating_sub(1), end: span.start }) == b"(";
-        let escapes =
+        let is_whole =
             |path: &ast::Path| path.modules.is_empty() && is_parameter(&path.name) && !is_passed_on(path.span);
-        let captures = |(index, argument): (usize, &Option<&ModuleExpr>)| {
+        file.mentions_in(text).iter().any(|mention| is_whole(&mention.path))
+    }
+
+    /// Whether an argument names a module that an earlier parameter would hide.
+    fn captures_parameter(&self, anatomy: &Anatomy<'a>, arguments: &[Option<&'a ModuleExpr>]) -> bool {
+        arguments.iter().enumerate().any(|(index, argument)| {
             let earlier = Anatomy { parameters: anatomy.parameters[..index].to_vec(), ..*anatomy };
-            let heads = argument.iter().flat_map(|argument| file.mentions_in(argument.span));
+            let heads = argument.iter().flat_map(|argument| self.place.file.mentions_in(argument.span));
             heads.map(|mention| mention.path.head().clone()).any(|head| earlier.names().any(|name| *name == head))
-        };
-        !file.mentions_in(text).iter().any(|mention| escapes(&mention.path))
-            && !arguments.iter().enumerate().any(captures)
+        })
     }
 
     /// Binds each argument to its parameter's name, in a module that the interface does not show.
@@ -196,6 +202,7 @@ impl<'a> Checker<'a> {
         &mut self,
         anatomy: &Anatomy<'a>,
         arguments: &[Module<'a>],
+        spreads: bool,
         may_drop_signature: bool,
     ) -> Option<Members<'a>> {
         for (parameter, argument) in anatomy.parameters.iter().zip(arguments) {
@@ -203,7 +210,11 @@ impl<'a> Checker<'a> {
             let is_unknown = |(key, meaning): (&(Space, Name), &Meaning)| {
                 key.0 == Space::Value && matches!(meaning, Meaning::Unknown)
             };
-            if !matches!(view, Module::Structure(view) if !view.members.names.iter().any(is_unknown)) {
+            let Module::Structure(view) = view else { return None };
+            let has_no_more = matches!(argument, Module::Structure(own)
+                if own.members.extent == Extent::Exact
+                    && own.members.printed().all(|(key, _)| view.members.names.contains_key(key)));
+            if view.members.names.iter().any(is_unknown) || (spreads && !has_no_more) {
                 return None;
             }
         }
