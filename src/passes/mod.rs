@@ -19,6 +19,7 @@ mod walk;
 pub use strict::has_nothing_to_do as strict_has_nothing_to_do;
 
 use crate::analysis::values::Sensitivity;
+use crate::collections::Map;
 use crate::ir::Program;
 use crate::record::{Recorder, Rule};
 
@@ -32,12 +33,18 @@ pub struct PassContext {
     pub sensitivity: Sensitivity,
     /// The recorder's total when the simplifier last ended, and whether it was inlining.
     last_tidy: Option<(u64, bool)>,
+    /// For each pass that has run, the recorder's total when it last ended.
+    last_runs: Map<&'static str, u64>,
 }
 
 impl PassContext {
     /// A context for the passes on one program.
     pub fn new(recorder: Recorder, relaxed: bool, sensitivity: Sensitivity) -> PassContext {
-        PassContext { recorder, relaxed, sensitivity, last_tidy: None }
+        PassContext { recorder, relaxed, sensitivity, last_tidy: None, last_runs: Map::default() }
+    }
+
+    fn has_run(&self, pass: &str) -> bool {
+        self.last_runs.contains_key(pass)
     }
 }
 
@@ -104,6 +111,9 @@ pub const ALL: &[&str] = &[
     // Before `specialize`, which would make copies of the stages that fusion then throws away.
     "deforest",
     "specialize",
+    // A stage that is written with a fold becomes a plain recursion only by specialization.
+    "deforest",
+    "specialize",
     // After specialization, each parameter is given fewer different functions.
     "values",
     // Most calls are first-order by now, so most strictness shows.
@@ -123,9 +133,14 @@ pub fn named(name: &str) -> Option<&'static Pass> {
 }
 
 impl Pass {
+    /// It does nothing if the program is still as this pass left it.
     pub fn apply(&self, program: &mut Program, context: &mut PassContext) {
+        if context.last_runs.get(self.name) == Some(&context.recorder.total()) {
+            return;
+        }
         context.recorder.enter(self.name);
         (self.run)(program, context);
+        context.last_runs.insert(self.name, context.recorder.total());
         debug_assert_eq!(crate::ir::lint(program), Ok(()), "after `{}`", self.name);
     }
 }

@@ -82,7 +82,10 @@ pub fn of_group(defs: &[Def], group: &[Var], functions: &Functions, names: &Name
 /// Looks only at the exits, as the bindings before them have been learnt.
 pub fn flow_of_value(term: &Term, functions: &Functions, names: &Names) -> Flow {
     let (tracer, mut flow) = (Tracer { names, functions, local: Flows::default() }, Flow::NONE);
-    term.for_each_exit(&mut |exit| flow = flow | tracer.leaf(&exit.op));
+    term.for_each_exit(&mut |exit| match &exit.op {
+        Op::Lazy(body) => flow = flow | flow_of_value(body, functions, names),
+        op => flow = flow | tracer.leaf(op),
+    });
     flow
 }
 

@@ -372,6 +372,7 @@ impl Sweep<'_> {
         }
         self.raise_arities(&mut defs);
         self.unwrap_results(&mut defs);
+        self.unwrap_suspensions(&mut defs);
         defs
     }
 }

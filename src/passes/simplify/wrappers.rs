@@ -1,11 +1,15 @@
 //! Wrappers: small functions that adapt a call to a worker, and are inlined even within a `let rec`.
 //!
-//! One rule here makes them. It frees a function from the constructor around it, so that the
-//! recursive combinators of a parser or a monad can have their arity raised:
+//! Two rules here make them. One frees a function from the constructor around it, so that the
+//! recursive combinators of a parser or a monad can have their arity raised. The other moves a
+//! stream's `lazy` to the calls, where fusion can see it meet its `Lazy.force`:
 //!
 //! ```text
 //!     let rec many p = Parser (fun text -> … many p …)
 //!  ⇒  let rec many p = Parser (many_fn p) and many_fn p = fun text -> … many p …
+//!
+//!     let rec from n = lazy (Cons (n, from (n + 1)))
+//!  ⇒  let rec from n = lazy (from_now n) and from_now n = Cons (n, from (n + 1))
 //! ```
 
 use super::UNWRAP_RESULT;
@@ -48,6 +52,31 @@ impl Sweep<'_> {
         }
         let split: Vec<Def> = defs.iter_mut().filter_map(|def| self.split(def, ctor, &workers)).collect();
         defs.extend(split);
+    }
+
+    /// Splits the functions of a group that do nothing but suspend their body.
+    pub fn unwrap_suspensions(&mut self, defs: &mut Vec<Def>) {
+        if self.policy.is_some() {
+            let workers: Vec<Def> = defs.iter_mut().filter_map(|def| self.without_suspension(def)).collect();
+            defs.extend(workers);
+        }
+    }
+
+    /// Leaves a wrapper in `def`, and returns its worker.
+    fn without_suspension(&mut self, def: &mut Def) -> Option<Def> {
+        let (span, may_split) = (def.value.span, self.names[def.var].inlining == Inlining::Auto);
+        let lambda =
+            def.value.as_lambda_mut().filter(|it| may_split && it.labels.is_none() && it.body.bindings.is_empty())?;
+        let Op::Lazy(suspended) = &mut lambda.body.op else { return None };
+        let params: Vec<Var> = lambda.params.iter().map(|&param| self.names.fresh_like(param)).collect();
+        let worker = self.names.fresh_like(def.var);
+        (self.names[worker].name, self.names[worker].ty) =
+            (format!("{}_now", self.names.identifier(def.var)).into(), Type::Unknown);
+        let body = std::mem::replace(&mut **suspended, Term::call(worker, atoms(&params), span));
+        let value = Term::lambda(std::mem::replace(&mut lambda.params, params), body, span);
+        self.names[def.var].inlining = Inlining::Always;
+        self.recorder.count(UNWRAP_RESULT);
+        Some(Def { var: worker, value })
     }
 
     /// The only constructor of its type, if the function returns it around a known function.
