@@ -1,6 +1,6 @@
 //! Deforestation, as seen through the binary.
 
-use crate::support::{FOPT, Folder, optimize, project_files};
+use crate::support::{FOPT, Folder, native, optimize, project_files};
 
 const ALONE: &str = "--passes=deforest";
 const HEADLINE: &str = "--passes=inline,deforest,strict";
@@ -131,4 +131,15 @@ fn stages_that_may_fail_fuse_only_when_relaxed() {
     assert_explains(text, &["Division_by_zero", "--relaxed"]);
     assert!(!explanation(text, &[]).contains("fused `"));
     assert!(explanation(text, &["--relaxed"]).contains("fused `"));
+}
+
+#[test]
+fn an_array_that_is_made_after_all_keeps_its_definition() {
+    let text = "let rec range lo hi = if lo > hi then [] else lo :: range (lo + 1) hi
+        let size = String.length (string_of_int 100)
+        let () = print_int (List.length (Array.fold_left (fun l _ -> l)
+          (let rec spin n k = if n = 0 then k () else if n land 1 = 0 then spin (n - 1) k else next n k
+           and next n k = spin (n - 1) k in spin 150 (fun () -> range 1 size))
+          (Array.map succ (Array.init size Fun.id))))";
+    assert_eq!(native(&optimize(text, &[ALONE, "--whole-program"])).success(), "3");
 }

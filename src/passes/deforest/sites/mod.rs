@@ -278,7 +278,6 @@ impl<'a> Search<'a> {
         let explains = self.explains();
         let mut fused = self.fuser.improve(&consumer.after(bindings), self.recorder, explains)?;
         self.has_clarified |= moved.iter().any(|it| self.is_closure(&it.def));
-        self.taken.extend(moved.into_iter().map(|it| (it.def.var, it.guard)));
         self.occurrences.add_term(&fused.term);
         if fused.has_leftovers && self.position.round < MOST_ROUNDS {
             self.fuser.learn_term(&fused.term);
@@ -286,6 +285,8 @@ impl<'a> Search<'a> {
             self.in_region(&mut fused.term);
             self.position.round -= 1;
         }
+        // Only now, as the fused code may bind the same variables.
+        self.taken.extend(moved.into_iter().map(|it| (it.def.var, it.guard)));
         Some(fused.term)
     }
 
