@@ -179,11 +179,16 @@ impl<'a> Layout<'a> {
             _ => self.expr(expr, Place::Operand(level.tighter())),
         };
         let link = |operator| self.line() + operator + " ";
+        // The lines of `a && (let ... in b)` start inside its bracket.
+        let last = |expr: &Expr| match expr {
+            Expr::Block(..) => self.shifted(operand(expr), operator.len() + 1),
+            _ => operand(expr),
+        };
         if level.leans_left() {
             operand(spine)
                 + self.arena.concat(links.into_iter().rev().map(|(operator, next)| link(operator) + operand(next)))
         } else {
-            self.arena.concat(links.into_iter().map(|(operator, next)| operand(next) + link(operator))) + operand(spine)
+            self.arena.concat(links.into_iter().map(|(operator, next)| operand(next) + link(operator))) + last(spine)
         }
         .group()
     }

@@ -83,8 +83,11 @@ impl<'a> Layout<'a> {
 
     /// Lines after the first go under it, just inside the bracket.
     fn bracketed(&self, open: &'a str, inner: Doc<'a>, close: &'a str) -> Doc<'a> {
-        let shift = if self.indents.get() < MOST_INDENTS { open.len() as isize } else { 0 };
-        (self.text(open) + inner.nest(shift) + close).group()
+        (self.text(open) + self.shifted(inner, open.len()) + close).group()
+    }
+
+    fn shifted(&self, doc: Doc<'a>, columns: usize) -> Doc<'a> {
+        if self.indents.get() < MOST_INDENTS { doc.nest(columns as isize) } else { doc }
     }
 
     fn separated(&self, docs: impl IntoIterator<Item = Doc<'a>>, separator: &'a str) -> Doc<'a> {
