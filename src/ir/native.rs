@@ -8,6 +8,7 @@ const INPUT: Behaviour = Behaviour { raises: &[Var::END_OF_FILE], ..IO };
 const READS: Behaviour = Behaviour { reads: true, ..PURE };
 const WRITES: Behaviour = Behaviour { writes: true, ..PURE };
 const ALLOCATES: Behaviour = Behaviour { allocates: true, ..PURE };
+const SCANS: Behaviour = Behaviour { scans: true, ..PURE };
 const DIVIDES: Behaviour = Behaviour { raises: &[Var::DIVISION_BY_ZERO], ..PURE };
 const INVALID: &[Var] = &[Var::INVALID_ARGUMENT];
 /// The most that a format does once it has all its arguments.
@@ -76,11 +77,11 @@ natives! {
     Hash "hash" 4 READS;
     ExceptionToString "exception_to_string" 1 READS;
 
-    StringAppend "string_append" 2 PURE;
-    StringJoin "string_join" 2 PURE;
+    StringAppend "string_append" 2 SCANS;
+    StringJoin "string_join" 2 SCANS;
     /// Takes a start and a length, which the caller has checked.
-    StringSlice "string_slice" 3 PURE;
-    StringEscaped "string_escaped" 1 PURE;
+    StringSlice "string_slice" 3 SCANS;
+    StringEscaped "string_escaped" 1 SCANS;
     CharEscaped "char_escaped" 1 PURE;
     BytesCreate "bytes_create" 1 Behaviour { raises: INVALID, ..ALLOCATES };
     BytesLength "bytes_length" 1 PURE;

@@ -28,11 +28,20 @@ pub struct Behaviour {
     pub raises: &'static [Var],
     /// May run code that its operands hold, or raise what they hold.
     pub runs_operands: bool,
+    /// Takes longer for longer strings.
+    pub scans: bool,
 }
 
 impl Behaviour {
-    pub const PURE: Behaviour =
-        Behaviour { io: false, reads: false, writes: false, allocates: false, raises: &[], runs_operands: false };
+    pub const PURE: Behaviour = Behaviour {
+        io: false,
+        reads: false,
+        writes: false,
+        allocates: false,
+        raises: &[],
+        runs_operands: false,
+        scans: false,
+    };
 }
 
 const PURE: Behaviour = Behaviour::PURE;

@@ -111,7 +111,7 @@ impl Effect {
         both
     }
 
-    /// It has no loop and no recursion.
+    /// Its time does not grow with its data: it has no loop, no recursion and no comparison of structures.
     pub fn is_bounded(&self) -> bool {
         !self.has(Traits::LOOPS)
     }

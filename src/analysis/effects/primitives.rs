@@ -26,7 +26,11 @@ impl Inference<'_> {
     fn on_values(&self, prim: Prim, operands: &[Atom], values: &[Value]) -> Run {
         match (prim, values) {
             (_, [left, right]) if prim.is_comparison() => {
-                Run::new(self.comparison(operands, left, right), Value::PLAIN)
+                let mut effect = self.comparison(operands, left, right);
+                if !operands.iter().any(|operand| self.is_small(operand)) {
+                    effect.add_traits(Traits::LOOPS);
+                }
+                Run::new(effect, Value::PLAIN)
             }
             (Prim::Raise | Prim::RaiseNoTrace, [exception]) => Run::new(apply::raise(exception), Value::Never),
             (Prim::Unreachable, _) => Run::new(Traits::PRESUMES, Value::Never),
@@ -68,6 +72,18 @@ impl Inference<'_> {
         }
     }
 
+    /// Whether a comparison with it takes a bounded time, whatever the other operand is.
+    fn is_small(&self, operand: &Atom) -> bool {
+        let is_small = |ty: &Type| {
+            ty.head().is_some_and(|id| id != TypeId::STRING && (ty.is_scalar() || self.names.is_enumeration(id)))
+        };
+        match operand.as_var().map(|var| &self.names[var].ty) {
+            None => true,
+            Some(Type::Tuple(parts)) => parts.iter().all(is_small),
+            Some(ty) => is_small(ty),
+        }
+    }
+
     /// Whether the type is plain but for the arrays, references or bytes around it.
     fn is_mutable_data(&self, ty: &Type) -> bool {
         let is_data = |inner| self.setting.is_plain(inner) || self.is_mutable_data(inner);
@@ -89,7 +105,8 @@ impl Inference<'_> {
             return Run::ANYTHING;
         }
         let mut effect = Effect::NONE;
-        for (holds, traits) in [(behaviour.io, Traits::IO), (behaviour.allocates, Traits::ALLOCATES)] {
+        let (io, allocates) = ((behaviour.io, Traits::IO), (behaviour.allocates, Traits::ALLOCATES));
+        for (holds, traits) in [io, allocates, (behaviour.scans, Traits::LOOPS)] {
             effect.add_traits(if holds { traits } else { Traits::NONE });
         }
         // These look into values of any type. All others that touch state take bytes as their first operand.

@@ -168,6 +168,9 @@ impl Hoister<'_> {
             Some((Move::Ahead, work))
         } else if effect.is_bounded() {
             (effect.can_speculate() && search.scope != Scope::TopLevel).then_some((Move::Ahead, work))
+        } else if let Op::Prim(..) = def.value.op {
+            // A comparison usually ends at its first step.
+            None
         } else {
             let how = if self.has_refs && search.scope != Scope::TopLevel { Move::Remembered } else { Move::Suspended };
             (self.is_alone || search.scope == Scope::Loop).then_some((how, work))

@@ -151,7 +151,9 @@ impl Sweep<'_> {
             op @ (Op::Atom(_) | Op::Prim(..) | Op::Construct(..) | Op::Field(..) | Op::Call(_)) => {
                 *allowance = allowance.checked_sub(1)?;
                 let effect = self.purity.of_op(op, self.names);
-                (effect.can_repeat() && effect.can_drop()).then_some(())
+                // A call is one of the group's, which stops at the next `fun`.
+                let is_short = effect.is_bounded() || matches!(op, Op::Call(_));
+                (effect.can_repeat() && effect.can_drop() && is_short).then_some(())
             }
             _ => None,
         }

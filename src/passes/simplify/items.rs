@@ -10,7 +10,9 @@ use super::{DEAD_BINDING, FLATTEN};
 use crate::analysis::effects::Effects;
 use crate::analysis::occurrences::Occurrences;
 use crate::collections::{Map, Set};
-use crate::ir::{Binding, Def, Inlining, Item, ItemKind, ModuleId, Op, Program, Term, Type, Var, VarTable};
+use crate::ir::{
+    Binding, Def, Inlining, Item, ItemKind, ModuleId, Native, Op, Prim, Program, Term, Type, Var, VarTable,
+};
 use crate::passes::PassContext;
 use crate::passes::naming::privatize;
 use crate::passes::purity::Purity;
@@ -26,7 +28,9 @@ const MOST_EXPOSED: usize = 16;
 pub fn simplify(program: &mut Program, context: &mut PassContext, policy: Option<Policy>) {
     let purity = Purity::new(Effects::new(program, context.relaxed));
     let used_once = if policy.is_some() { used_once(program) } else { Set::default() };
+    let asks_is_val = |def: &Def| def.value.any_op(&|op| matches!(op, Op::Prim(Prim::Native(Native::LazyIsForced), _)));
     let mut sweep = Sweep {
+        sees_forcing: program.library.iter().flat_map(Binding::defs).any(asks_is_val),
         known: VarTable::for_all(&program.names),
         names: &mut program.names,
         recorder: &mut context.recorder,

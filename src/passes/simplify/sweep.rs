@@ -26,6 +26,8 @@ pub struct Sweep<'a> {
     pub purity: Purity,
     /// None when only tidying.
     pub policy: Option<Policy>,
+    /// The program asks `Lazy.is_val`.
+    pub sees_forcing: bool,
     /// The module of the item being swept.
     pub module: ModuleId,
     /// How much more code may be copied into this item.
@@ -144,6 +146,13 @@ impl Sweep<'_> {
             Op::Lambda(ref mut lambda) => {
                 self.in_place(&mut lambda.body, facts);
                 self.raise_arity(lambda);
+                op
+            }
+            Op::Lazy(ref mut body) if self.sees_forcing && !is_born_forced(body) => {
+                self.in_place(body, facts);
+                if is_born_forced(body) {
+                    body.continue_with(self.names, |value, _| Op::Prim(Prim::Opaque, vec![value]));
+                }
                 op
             }
             _ => {
@@ -375,6 +384,11 @@ impl Sweep<'_> {
         self.unwrap_suspensions(&mut defs);
         defs
     }
+}
+
+/// OCaml makes no suspension for `lazy` of such a term.
+fn is_born_forced(body: &Term) -> bool {
+    matches!(body.as_op(), Some(Op::Atom(_) | Op::Lambda(_)))
 }
 
 /// Binds each parameter to its argument.

@@ -21,6 +21,9 @@ const MOST_FOR_CONSTANTS: usize = 3;
 const BASE_BUDGET: usize = 1500;
 const GROWTH: usize = 10;
 
+/// A frame of `List.map` has room for about this many more values.
+const MOST_SAVED_RESULTS: usize = 2;
+
 /// The local copies in scope.
 type Scope = PersistentMap<Request, Var>;
 
@@ -30,6 +33,7 @@ pub fn specialize(program: &mut Program, recorder: &mut Recorder) {
         recorder,
         templates: Map::default(),
         functions: Map::default(),
+        wide_frames: Set::default(),
         holders: Set::default(),
         top_level: Set::default(),
         shared: Map::default(),
@@ -54,6 +58,8 @@ struct Sites<'a> {
     templates: Map<Var, Rc<Template>>,
     /// The known functions, with the number of arguments that each still needs.
     functions: Map<Var, usize>,
+    /// Those that keep several values on the stack around their calls.
+    wide_frames: Set<Var>,
     /// The immutable values that hold a known function.
     holders: Set<Var>,
     /// What the finished items and the library define.
@@ -93,7 +99,12 @@ impl Sites<'_> {
         for def in binding.defs() {
             let arity = |atom: &Atom| self.functions.get(&atom.as_var()?).copied();
             match def.value.as_op() {
-                Some(Op::Lambda(lambda)) => _ = self.functions.insert(def.var, lambda.params.len()),
+                Some(Op::Lambda(lambda)) => {
+                    self.functions.insert(def.var, lambda.params.len());
+                    if calls_in_a_row(&lambda.body) > MOST_SAVED_RESULTS {
+                        self.wide_frames.insert(def.var);
+                    }
+                }
                 Some(Op::Call(call)) => {
                     let missing = arity(&call.callee).filter(|&arity| arity > call.args.len());
                     self.functions.extend(missing.map(|arity| (def.var, arity - call.args.len())));
@@ -181,6 +192,10 @@ impl Sites<'_> {
 
     fn is_worth_fixing(&self, arg: &Atom, uses: &Uses, member: &Member, template: &Template) -> bool {
         match arg {
+            // Inlined into `List.map`, it would make each frame larger, and save only one call of several.
+            Atom::Var(var) if template.is_deep && self.names[member.var].library && self.wide_frames.contains(var) => {
+                false
+            }
             Atom::Var(var) => may_call(uses) && (self.functions.contains_key(var) || self.holders.contains(var)),
             Atom::Const(_) => {
                 template.is_recursive
@@ -247,4 +262,12 @@ fn settles_comparison(general: &Type, actual: &Type, names: &Names) -> bool {
             general.args().iter().zip(actual.args()).any(|(general, actual)| settles_comparison(general, actual, names))
         }
     }
+}
+
+/// The most calls whose results are named on one way through `term`.
+fn calls_in_a_row(term: &Term) -> usize {
+    let calls = term.bindings.iter().flat_map(Binding::defs).filter(|def| matches!(def.value.op, Op::Call(_))).count();
+    let mut later = 0;
+    term.op.for_each_branch(|branch| later = later.max(calls_in_a_row(branch)));
+    calls + later
 }

@@ -14,6 +14,8 @@ pub struct Template {
     pub size: usize,
     pub reach: Reach,
     pub is_recursive: bool,
+    /// It takes a frame of the stack for each round.
+    pub is_deep: bool,
     pub compares_generically: bool,
 }
 
@@ -67,6 +69,7 @@ impl Template {
             size,
             reach: defs.iter().fold(Reach::Within(ModuleId::FILE), meet),
             is_recursive,
+            is_deep: takes_stack(binding),
             compares_generically,
         })
     }
@@ -82,10 +85,13 @@ pub fn may_call(uses: &Uses) -> bool {
 }
 
 fn may_copy(def: &Def, binding: &Binding, names: &Names) -> bool {
-    let takes_stack =
-        || matches!(binding, Binding::Rec(defs) if !is_loop(defs)) || holds_group(&def.value, |defs| !is_loop(defs));
     let must_stay_flat = names[def.var].constant_stack && names.semantics == Semantics::Eager;
-    names[def.var].inlining != Inlining::Never && !(must_stay_flat && takes_stack())
+    names[def.var].inlining != Inlining::Never && !(must_stay_flat && takes_stack(binding))
+}
+
+fn takes_stack(binding: &Binding) -> bool {
+    matches!(binding, Binding::Rec(defs) if !is_loop(defs))
+        || binding.defs().iter().any(|def| holds_group(&def.value, |defs| !is_loop(defs)))
 }
 
 /// The parameters of a function that `lambda` returns. None if it keeps the result of a recursive

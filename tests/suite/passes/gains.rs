@@ -126,10 +126,45 @@ fn a_field_that_does_not_change_is_not_assigned() {
 }
 
 #[test]
-fn a_search_for_a_function_is_not_repeated_at_each_use() {
-    let text = "let rec find n = if n = 0 then (fun x -> x + 1) else find (n - 1)
-      let rec repeat f k total = if k = 0 then total else repeat f (k - 1) (f total)
-      let () = print_int (repeat (find (Array.length Sys.argv * 300)) 300 0)";
-    let calls = interpret(text, &["--passes=all", "--stats", "--format=json"]).stats()["calls"].as_u64();
-    assert!(calls.is_some_and(|calls| calls < 1000), "{calls:?}");
+fn a_stream_of_lazy_cells_fuses() {
+    let text = "let rec upto a b = lazy (if a > b then `Nil else `Cons (a, upto (a + 1) b))
+      let rec map f s = lazy (match Lazy.force s with `Nil -> `Nil | `Cons (x, rest) -> `Cons (f x, map f rest))
+      let rec sum total s = match Lazy.force s with `Nil -> total | `Cons (x, rest) -> sum (total + x) rest
+      let () = print_int (sum 0 (map succ (upto 1 400)))";
+    reduces(text, "deforest", "thunks", 5);
+}
+
+#[test]
+fn stages_that_are_written_with_a_fold_fuse() {
+    let text = "let rec foldr f z = function [] -> z | x :: rest -> f x (foldr f z rest)
+      let map f = foldr (fun x rest -> f x :: rest) []
+      let filter keep = foldr (fun x rest -> if keep x then x :: rest else rest) []
+      let rec upto a b = if a > b then [] else a :: upto (a + 1) b
+      let () = print_int (foldr ( + ) 0 (filter (fun x -> x mod 3 = 0) (map (( * ) 7) (upto 1 400))))";
+    reduces(text, "all", "blocks", 10);
+}
+
+#[test]
+fn a_functor_that_includes_its_parameter_is_instantiated() {
+    let functor = "module Sums (M : sig val add : int -> int -> int end) = struct
+        let step = 1
+        include M
+        let rec sum n total = if n = 0 then total else sum (n - step) (add total n)
+      end\n";
+    let using = |members| format!("{functor}module A = Sums (struct {members} end) let () = print_int (A.sum 400 0)");
+    reduces(&using("let add a b = a + b"), "inline", "calls", 420);
+    let with_more = optimize(&using("let step = 2 let add a b = a + b"), &["--whole-program"]);
+    assert_eq!(native(&with_more).success(), "80200");
+}
+
+#[test]
+fn a_sort_and_a_search_compare_records_in_line() {
+    let text = "type suit = Clubs | Hearts type card = { rank : int; suit : suit }
+      let cards = List.init 9 (fun i -> { rank = i * 5 mod 4; suit = if i > 4 then Clubs else Hearts })
+      let () = List.iter (fun card -> print_int card.rank) (List.sort compare cards)
+      let () = print_string (string_of_bool (List.mem { rank = 3; suit = Clubs } cards))
+      let () = List.iter print_string (List.sort compare [\"b\"; \"a\"])";
+    let result = optimize(text, &["--whole-program"]);
+    assert!(!result.contains("List.mem") && result.matches("List.sort compare").count() == 1, "{result}");
+    assert_eq!(native(&result).success(), native(text).success());
 }

@@ -161,3 +161,9 @@ fn a_field_is_restored_after_something_else_has_assigned_it() {
     };
     keeps_behaviour(&changes.map(program).concat());
 }
+
+#[test]
+fn a_folded_suspension_is_still_unforced() {
+    let text = "let () = print_string (string_of_bool (Lazy.is_val (lazy (1 + 2))))";
+    assert_eq!(native(&optimize(text, &[])).success(), "false");
+}
