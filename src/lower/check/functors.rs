@@ -9,6 +9,7 @@ use super::skeleton::entities;
 use super::{Checker, Identity, Place, Treatment};
 use crate::collections::{Map, Set};
 use crate::ir::{ModuleId, Name};
+use crate::lower::Purpose;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{self, FunctorParameter, Item, ModuleExpr, ModuleExprKind};
 
@@ -110,7 +111,7 @@ impl<'a> Checker<'a> {
         let identity = self.identity_of_module(argument);
         let instance = self.identity(functor.identity, identity);
         let place = Place { file: functor.place.file, instance, ..self.place };
-        self.in_place(place, |this| {
+        let result = self.in_place(place, |this| {
             this.in_scope(functor.scope.clone(), |this| {
                 this.bind_argument(functor.parameter, argument);
                 match functor.body {
@@ -118,7 +119,9 @@ impl<'a> Checker<'a> {
                     FunctorBody::Signature(signature) => this.ascribe(signature, Fit::Abstract),
                 }
             })
-        })
+        });
+        let is_abstract = functor.scope.library.is_some() && self.options.purpose == Purpose::Optimize;
+        if is_abstract { self.with_abstract_type(result) } else { result }
     }
 
     pub(super) fn bind_argument(

@@ -17,6 +17,7 @@ mod catalogue;
 mod census;
 mod comments;
 mod constructors;
+mod containers;
 mod declarations;
 mod errors;
 mod exports;

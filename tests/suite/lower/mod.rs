@@ -1,5 +1,6 @@
 //! Lowering, judged by ocamlopt: behaviour and interfaces survive, and little is carried.
 
+mod corners;
 mod errors;
 
 use crate::support::{Folder, interpret, native, optimize};
