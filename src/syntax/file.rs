@@ -94,7 +94,7 @@ impl File {
     }
 
     /// The path that starts at a token, if one does, and how many tokens to skip.
-    fn path_at(&self, start: usize, end: usize) -> (Option<Path>, usize) {
+    pub(super) fn path_at(&self, start: usize, end: usize) -> (Option<Path>, usize) {
         let tokens = &self.tokens;
         let mut modules = Vec::new();
         let mut last = start;

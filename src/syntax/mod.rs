@@ -6,12 +6,14 @@ mod file;
 mod grammar;
 mod highlight;
 mod lexer;
+mod roles;
 #[cfg(test)]
 mod tests;
 mod token;
 
 use grammar::{Failure, Outcome};
 pub use highlight::{Highlight, highlights};
+pub use roles::Role;
 use token::Tokens;
 
 use crate::source::{Diagnostic, Source};

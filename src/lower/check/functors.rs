@@ -32,6 +32,8 @@ pub struct Ledger {
     pub instantiated: Set<ModuleId>,
     /// For an instance that repeats the types of an application, the path of that.
     pub equations: Map<ModuleId, String>,
+    /// The parameters of the functors whose bodies are being printed.
+    pub parameters: Vec<Name>,
     pub carried_items: usize,
     /// A name that a dropped signature used to hide now hides another.
     pub drops_too_much: bool,
@@ -76,6 +78,14 @@ impl<'a> Anatomy<'a> {
         self.parameters.iter().filter_map(|parameter| match parameter {
             FunctorParameter::Named(ident, _) => Some(&ident.name),
             FunctorParameter::Unit => None,
+        })
+    }
+
+    /// As `names`, with `()` for a parameter that has none.
+    pub fn all_names(&self) -> impl Iterator<Item = Name> {
+        self.parameters.iter().map(|parameter| match parameter {
+            FunctorParameter::Named(ident, _) => ident.name.clone(),
+            FunctorParameter::Unit => "()".into(),
         })
     }
 }
@@ -143,8 +153,11 @@ impl<'a> Checker<'a> {
         let (texts, items) = (self.carried.len(), self.ledger.carried_items);
         let place = Place { instance: self.identity_of(syntax), ..self.place };
         let check = |this: &mut Self| this.in_scope(this.scope.clone(), |this| this.functor_body(&anatomy));
+        let depth = self.ledger.parameters.len();
+        self.ledger.parameters.extend(anatomy.all_names());
         let (id, has_own_types) =
             self.framed(frame, |this| this.in_place(Place { module: this.place.module, ..place }, check));
+        self.ledger.parameters.truncate(depth);
         let has_text = self.carried.len() > texts || self.ledger.carried_items > items;
         let Module::Functor(functor) = self.module(syntax) else { return None };
         let template = Some(Template { id, has_own_types, has_text });

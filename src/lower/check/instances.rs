@@ -65,7 +65,9 @@ impl<'a> Checker<'a> {
         let place = Place { instance: self.identity_of(syntax), ..self.place };
         let errors = self.errors.len();
         let check = |this: &mut Self| this.instance_body(&anatomy, &modules, spreads, may_drop_signature);
+        let outer = std::mem::replace(&mut self.ledger.parameters, anatomy.all_names().collect());
         let members = self.in_place(place, |this| this.in_scope(functor.scope.clone(), check));
+        self.ledger.parameters = outer;
         let members = members.filter(|_| self.errors.len() == errors);
         self.errors.truncate(errors);
         self.ledger.instantiated.extend(members.is_some().then_some(template.id));
@@ -89,7 +91,10 @@ impl<'a> Checker<'a> {
         };
         let paths: Vec<&ast::Path> = arguments.iter().map(as_path).collect::<Option<_>>()?;
         // A second application to the same module would share its types with this one.
-        if !self.census().is_applied_once(&functor.name, &paths[0].name) {
+        // Inside a functor, one application stands for many, which differ only if they take all its parameters.
+        let is_taken = |parameter: &Name| paths.iter().any(|path| path.is(parameter));
+        if !self.census().is_applied_once(&functor.name, &paths[0].name) || !self.ledger.parameters.iter().all(is_taken)
+        {
             return None;
         }
         if !self.is_exported(functor.head()) {

@@ -1,7 +1,10 @@
 //! Corners of the language in which OCaml does not do the obvious thing.
 
-use super::assert_survives_and_runs;
+use super::{assert_survives, assert_survives_and_runs};
 use crate::support::{Folder, optimize};
+
+const BOX: &str =
+    "module F (X : sig type t end) = struct type v = Empty | Full of X.t let is_empty v = v = Empty end\n";
 
 #[test]
 fn the_containers_of_the_standard_functors_have_abstract_types() {
@@ -11,4 +14,29 @@ fn the_containers_of_the_standard_functors_have_abstract_types() {
     assert!(result.contains("char H.t") && !result.contains("Hashtbl.t"), "{result}");
     // With no interface, the compiler rejects a weak type that nothing fixes.
     Folder::with("main.ml", result).compile_and_run(&["main.ml"], "").success();
+}
+
+#[test]
+fn applications_to_one_module_share_types_however_they_are_written() {
+    for definitions in [
+        "module A = F (Int) module W (X : sig type t end) = struct module H = F (X) end module V = W (Int) module B = V.H",
+        "module A = F (Int) module B = F (* the same again *)\n          (Int)",
+        "module A = F (Int) module B = F ((Int))",
+        "module I = Int module A = F (Int) module B = F (I)",
+        "module G = F module A = F (Int) module B = G (Int)",
+        "module W (X : sig end) = struct module H = F (Int) end module U = W (Char) module V = W (Bool)
+         module A = U.H module B = V.H",
+        "module W (X : sig end) (Y : sig type t end) = struct module H = F (Y) end
+         module U = W (Char) (Int) module V = W (Bool) (Int) module A = U.H module B = V.H",
+    ] {
+        let source = format!("{BOX}{definitions}\nlet () = print_string (string_of_bool (A.is_empty B.Empty))");
+        assert_eq!(assert_survives(&source), "true");
+    }
+}
+
+#[test]
+fn applications_to_different_modules_are_instantiated() {
+    let source = format!("{BOX}module K = struct type t = int end module A = F (Int) module B = F (K)");
+    let result = optimize(&source, &["--passes=none"]);
+    assert!(result.contains("module A = struct") && result.contains("module B = struct"), "{result}");
 }
