@@ -45,6 +45,10 @@ impl<'a> Checker<'a> {
             start: result.span.start.min(anatomy.inside.start),
             end: body.span.end,
         });
+        let names_itself = |mention: &ast::Mention| mention.path.is("__FUNCTION__");
+        if anatomy.items.iter().any(makes_exception) || self.place.file.mentions_in(text).iter().any(names_itself) {
+            return None;
+        }
         if template.has_own_types
             && let OwnTypes::EqualTo(application) = self.own_types(path, &arguments, &anatomy)?
         {
@@ -232,6 +236,26 @@ impl<'a> Checker<'a> {
         let module =
             self.keep_structure(frame, Some((result, may_drop_signature)), |this| Some(this.structure(anatomy.items)))?;
         Some(self.members_of(&module))
+    }
+}
+
+/// Whether the item makes an exception that is named after the modules around it, as `Main.F(X).Empty` is.
+fn makes_exception(item: &Item) -> bool {
+    let is_new = |constructor: &ast::Constructor| constructor.rebinds.is_none();
+    match &item.kind {
+        ItemKind::Exception(constructor) => is_new(constructor),
+        ItemKind::TypeExtension(extension) => extension.constructors.iter().any(is_new),
+        ItemKind::Module(binding) => has_exception(&binding.value),
+        ItemKind::RecursiveModules(bindings) => bindings.iter().any(|binding| has_exception(&binding.value)),
+        _ => false,
+    }
+}
+
+fn has_exception(module: &ModuleExpr) -> bool {
+    match &module.kind {
+        ModuleExprKind::Structure(items, _) => items.iter().any(makes_exception),
+        ModuleExprKind::Functor(_, inner) | ModuleExprKind::Constraint(inner, _) => has_exception(inner),
+        _ => false,
     }
 }
 

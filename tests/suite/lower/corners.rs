@@ -40,3 +40,19 @@ fn applications_to_different_modules_are_instantiated() {
     let result = optimize(&source, &["--passes=none"]);
     assert!(result.contains("module A = struct") && result.contains("module B = struct"), "{result}");
 }
+
+#[test]
+fn an_exception_is_named_after_its_functor() {
+    for body in [
+        "exception Bad of int let f () = raise (Bad X.n)",
+        "type exn += Bad let f () = raise Bad",
+        "module Inner = struct exception Bad end let f () = raise Inner.Bad",
+        "let f () = failwith __FUNCTION__",
+    ] {
+        let source = format!(
+            "module F (X : sig val n : int end) = struct {body} end\nmodule A = F (struct let n = 1 end)\n\
+             let () = try A.f () with e -> print_string (Printexc.to_string e)"
+        );
+        assert!(assert_survives(&source).contains("Main.F"));
+    }
+}
