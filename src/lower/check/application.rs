@@ -332,29 +332,33 @@ impl<'a> Checker<'a> {
         parameters.iter().rfold(result, |to, (label, from, _)| self.types.arrow(label.clone(), *from, to))
     }
 
-    /// A function of the omitted parameters, which is made after the arguments around them have run.
+    /// A function of the first omitted parameter, which is made after the arguments that follow it have run.
+    /// Only optional arguments come before it, and OCaml runs those with the call.
     fn partial_call(&mut self, function: Expr, filled: Vec<Filled>, result: Ty, span: Span) -> Expr {
-        let (mut first, mut params, mut args, function_type) = (Vec::new(), Vec::new(), Vec::new(), function.ty);
+        let (mut first, function_type) = (Vec::new(), function.ty);
         let function = Expr::atom(self.share(function, "partial", &mut first), function_type, span);
-        let labels: Labels = filled.iter().map(|(label, ..)| label.clone()).collect();
-        let mut omitted = Vec::new();
+        let omitted = filled.iter().filter(|(.., arg)| arg.is_none());
+        let omitted: Vec<Filled> = omitted.map(|(label, ty, _)| (label.clone(), *ty, None)).collect();
+        let (mut params, mut rest) = (Vec::new(), Vec::new());
         for (label, ty, arg) in filled {
             let name = Some(label_name(&label)).filter(|name| !name.is_empty()).unwrap_or("arg");
-            let atom = match arg {
-                Some(arg) => self.share(arg, name, &mut first),
-                None => {
-                    let param = self.variable(&name.into(), ty, span);
-                    params.push(param);
-                    omitted.push((label, ty, None));
-                    param.into()
+            let arg = match arg {
+                Some(arg) if !params.is_empty() => Some(Expr::atom(self.share(arg, name, &mut first), ty, span)),
+                None if params.is_empty() => {
+                    params.push(self.variable(&name.into(), ty, span));
+                    Some(Expr::atom(params[0], ty, span))
                 }
+                other => other,
             };
-            args.push(Expr::atom(atom, ty, span));
+            rest.push((label, ty, arg));
         }
-        let (ty, body) =
-            (self.arrows(&omitted, result), Expr::new(Kind::Call(Box::new(function), args, labels), result, span));
-        let kind = Kind::Function(params, omitted.into_iter().map(|(label, ..)| label).collect(), Box::new(body));
-        Expr::new(kind, ty, span).after(first)
+        let mut body = self.call(function, None, rest, result, span);
+        if let Kind::Function(others, _, inner) = body.kind {
+            params.extend(others);
+            body = *inner;
+        }
+        let labels: Labels = omitted[..params.len()].iter().map(|(label, ..)| label.clone()).collect();
+        Expr::new(Kind::Function(params, labels, Box::new(body)), self.arrows(&omitted, result), span).after(first)
     }
 
     /// As `expr`, but a function with optional parameters may stand where a plain one is expected.

@@ -56,3 +56,8 @@ fn an_exception_is_named_after_its_functor() {
         assert!(assert_survives(&source).contains("Main.F"));
     }
 }
+
+#[test]
+fn a_partial_application_calls_as_soon_as_it_can() {
+    assert_survives_and_runs(include_str!("programs/partial.ml"));
+}
