@@ -38,7 +38,7 @@ fn polytype(binding: &ast::Binding) -> Option<&ast::Type> {
     binding.annotation.as_ref().filter(|ty| matches!(ty.kind, TypeKind::Poly(..) | TypeKind::LocallyAbstract(..)))
 }
 
-fn has_constructor(pattern: &ast::Pattern) -> bool {
+pub fn has_constructor(pattern: &ast::Pattern) -> bool {
     pattern.any(|kind| matches!(kind, PatternKind::Construct(..) | PatternKind::List(_)))
 }
 

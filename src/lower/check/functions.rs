@@ -8,6 +8,7 @@ use std::rc::Rc;
 use super::Checker;
 use super::annotations::label;
 use super::cases::Form;
+use super::defaults::{curried_case, delay};
 use super::patterns::Binders;
 use crate::ir::{Const, Ctor, DataId, Label, Labels, TypeId, Var, Written};
 use crate::lower::typed::{Case, Destructure, Expr, Kind, Pattern, Shape, Statement};
@@ -22,7 +23,8 @@ struct Parameter {
     function_type: Ty,
     /// Supplies the default and matches the pattern.
     prologue: Vec<Statement>,
-    is_passive: bool,
+    /// How many more arguments may arrive before the prologue runs.
+    patience: usize,
 }
 
 impl<'a> Checker<'a> {
@@ -39,7 +41,15 @@ impl<'a> Checker<'a> {
                         let sides = this.parts_of(result, Head::Arrow(label(written)), 2, ("function", span));
                         let start = if index == 0 { span } else { parameter.span };
                         let parameter = this.parameter(label(written), pattern, default.as_deref(), sides[0], start);
-                        parameters.push(Parameter { function_type: result, ..parameter });
+                        let patience = match default {
+                            Some(_) => parameter.patience.min(delay(
+                                pattern,
+                                &function.parameters[index + 1..],
+                                &function.body,
+                            )),
+                            None => parameter.patience,
+                        };
+                        parameters.push(Parameter { function_type: result, patience, ..parameter });
                         result = sides[1];
                     }
                 }
@@ -54,6 +64,13 @@ impl<'a> Checker<'a> {
 
     pub(super) fn function_by_cases(&mut self, cases: &'a [ast::Case], expected: Ty, span: Span) -> Expr {
         let sides = self.parts_of(expected, Head::Arrow(Label::Positional), 2, ("function", span));
+        if let Some(case) = curried_case(cases) {
+            return self.locally(|this| {
+                let parameter = this.parameter(Label::Positional, &case.pattern, None, sides[0], span);
+                let body = this.expr(&case.body, sides[1]);
+                this.abstraction(Parameter { function_type: expected, ..parameter }, body, span)
+            });
+        }
         let var = self.temporary("arg", sides[0], span);
         let body = self.cases(Form::Match, Expr::atom(var, sides[0], self.at(span)), cases, sides[1], span);
         Expr::new(Kind::Function(vec![var], Labels::NONE, Box::new(body)), expected, self.at(span))
@@ -62,9 +79,17 @@ impl<'a> Checker<'a> {
     fn abstraction(&mut self, parameter: Parameter, body: Expr, span: Span) -> Expr {
         let (mut params, own) = (vec![parameter.var], Labels::from_iter([parameter.label]));
         let (labels, body) = match body.kind {
-            Kind::Function(others, labels, inner) if parameter.is_passive => {
+            Kind::Function(others, labels, inner) if others.len() <= parameter.patience => {
                 params.extend(others);
                 (own.followed_by(1, &labels), *inner)
+            }
+            Kind::Function(mut others, labels, inner) if parameter.patience > 0 => {
+                let joined = parameter.patience;
+                let (early, late) = (labels.slice(0..joined), labels.slice(joined..others.len()));
+                let ty = (0..joined).fold(body.ty, |ty, _| self.types.as_arrow(ty).map_or(Ty::ANY, |(.., to)| to));
+                let rest = Kind::Function(others.split_off(joined), late, inner);
+                params.extend(others);
+                (own.followed_by(1, &early), Expr::new(rest, ty, body.span))
             }
             _ => (own, body),
         };
@@ -106,9 +131,9 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Parameter {
         self.bind_all(&binders);
-        let is_passive = pattern.is_passive(&self.names);
+        let patience = if pattern.is_passive(&self.names) { usize::MAX } else { 0 };
         let parameter =
-            |var, prologue| Parameter { var, label: label.clone(), function_type: Ty::ANY, prologue, is_passive };
+            |var, prologue| Parameter { var, label: label.clone(), function_type: Ty::ANY, prologue, patience };
         if let Some(var) = pattern.as_var().filter(|_| default.is_none()) {
             return parameter(var, Vec::new());
         }

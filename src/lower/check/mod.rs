@@ -19,6 +19,7 @@ mod comments;
 mod constructors;
 mod containers;
 mod declarations;
+mod defaults;
 mod errors;
 mod exports;
 mod expressions;

@@ -61,3 +61,8 @@ fn an_exception_is_named_after_its_functor() {
 fn a_partial_application_calls_as_soon_as_it_can() {
     assert_survives_and_runs(include_str!("programs/partial.ml"));
 }
+
+#[test]
+fn a_default_waits_only_for_functions_that_follow_directly() {
+    assert_survives_and_runs(include_str!("programs/defaults.ml"));
+}
