@@ -8,7 +8,7 @@ use std::rc::Rc;
 use super::Checker;
 use super::annotations::label;
 use super::cases::Form;
-use super::defaults::{curried_case, delay};
+use super::defaults::{curried_case, delay, without_annotations};
 use super::patterns::Binders;
 use crate::ir::{Const, Ctor, DataId, Label, Labels, TypeId, Var, Written};
 use crate::lower::typed::{Case, Destructure, Expr, Kind, Pattern, Shape, Statement};
@@ -217,8 +217,9 @@ impl<'a> Checker<'a> {
         let function = self.locally(|this| {
             let mut binders = Binders::default();
             let pattern = this.nested_pairs(bindings, from, &mut binders);
-            let parameter =
-                this.bind_parameter(Label::Positional, (pattern, binders), None, from, bindings[0].pattern.span);
+            // OCaml reports a failed match at the body.
+            let reported = without_annotations(body).span;
+            let parameter = this.bind_parameter(Label::Positional, (pattern, binders), None, from, reported);
             let body = this.expr(body, to);
             this.abstraction(Parameter { function_type: continuation, ..parameter }, body, span)
         });

@@ -66,3 +66,15 @@ fn a_partial_application_calls_as_soon_as_it_can() {
 fn a_default_waits_only_for_functions_that_follow_directly() {
     assert_survives_and_runs(include_str!("programs/defaults.ml"));
 }
+
+#[test]
+fn a_binding_operator_reports_a_failed_match_at_its_body() {
+    assert_survives_and_runs(
+        "let ( let* ) x f = f x\nlet ( and* ) a b = (a, b)\n\
+         let show f = try f () with Match_failure (_, line, column) -> Printf.printf \"%d:%d \" line column\n\
+         let () = show (fun () -> let* Some x = None in x)\n\
+         let () = show (fun () -> let* y = () and* Some x = None in (x; y))\n\
+         let () = show (fun () -> let* Some x = None in let y = x in y)\n\
+         let () = show (fun () -> let* Some x = None in (x : unit))",
+    );
+}
