@@ -93,7 +93,8 @@ impl<'a> Checker<'a> {
     pub(super) fn application(&mut self, mut callee: &'a ast::Expr, written: &'a [ast::Argument], span: Span) -> Expr {
         let convert = |arg: &'a ast::Argument, depth| Argument { label: label(&arg.label), value: &arg.value, depth };
         let mut args: Vec<Argument> = written.iter().map(|arg| convert(arg, 0)).collect();
-        let mut depth = 0;
+        // `direct` counts the arguments that are written right after `callee`.
+        let (mut depth, mut direct) = (0, args.len());
         // `(f a) b`, `b |> f a` and `f a @@ b` all become the one call `f a b`.
         loop {
             let is_plain = args.iter().all(Argument::is_positional);
@@ -101,6 +102,10 @@ impl<'a> Checker<'a> {
                 ExprKind::Apply(inner, first) if is_plain => {
                     depth += 1;
                     args.splice(..0, first.iter().map(|arg| convert(arg, depth)));
+                    (callee, direct) = (inner, first.len());
+                    continue;
+                }
+                ExprKind::Constraint(inner, _) if self.names_short_circuit(inner) => {
                     callee = inner;
                     continue;
                 }
@@ -111,12 +116,19 @@ impl<'a> Checker<'a> {
             let function = match value.builtin {
                 Some(Builtin::Pipe) if is_plain && args.len() >= 2 && is_inferred(args[1].value) => args.remove(1),
                 Some(Builtin::At) if is_plain && args.len() >= 2 && is_inferred(args[0].value) => args.remove(0),
+                Some(builtin) if builtin.short_circuits() && direct < builtin.arity() => break,
                 _ => return self.apply_value(value, path, args, span),
             };
-            callee = function.value;
+            (callee, direct) = (function.value, 0);
         }
         let function = self.infer(callee);
         self.apply(function, None, args, (callee.span, span))
+    }
+
+    fn names_short_circuit(&mut self, syntax: &ast::Expr) -> bool {
+        let ExprKind::Var(path) = &syntax.kind else { return false };
+        let Some(Meaning::Value(value)) = self.resolve(Space::Value, path) else { return false };
+        value.builtin.is_some_and(Builtin::short_circuits)
     }
 
     /// None if it is unknown, or unbound.
@@ -190,7 +202,7 @@ impl<'a> Checker<'a> {
         let filled: Vec<_> = slots.into_iter().map(|slot| self.fill(slot)).collect();
         let is_saturated =
             |builtin: &Builtin| filled.iter().take_while(|(_, _, arg)| arg.is_some()).count() >= builtin.arity();
-        if let Some(unsaturated) = builtin.filter(|builtin| builtin.short_circuits() && !is_saturated(builtin)) {
+        if let Some(unsaturated) = builtin.filter(|builtin| builtin.is_connective() && !is_saturated(builtin)) {
             function = self.builtin_function(unsaturated, function.ty, head);
         }
         self.call(function, builtin.filter(is_saturated), filled, result, self.at(span))

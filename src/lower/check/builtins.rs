@@ -13,6 +13,9 @@ pub enum Builtin {
     Prim(Prim),
     And,
     Or,
+    /// `&&` behind a `val`, which evaluates both operands.
+    EagerAnd,
+    EagerOr,
     /// `|>`
     Pipe,
     /// `@@`
@@ -51,14 +54,29 @@ impl Builtin {
     pub fn arity(self) -> usize {
         match self {
             Builtin::Prim(prim) => prim.arity().unwrap_or(0),
-            Builtin::And | Builtin::Or | Builtin::Pipe | Builtin::At | Builtin::Assign => 2,
+            Builtin::Pipe | Builtin::At | Builtin::Assign => 2,
+            _ if self.is_connective() => 2,
             _ => 1,
         }
     }
 
-    /// A call of these is not that of a function, so no variable may stand for them.
     pub fn short_circuits(self) -> bool {
         matches!(self, Builtin::And | Builtin::Or)
+    }
+
+    /// A printed call of these would not be that of a function, so no variable may stand for them.
+    pub fn is_connective(self) -> bool {
+        self.short_circuits() || matches!(self, Builtin::EagerAnd | Builtin::EagerOr)
+    }
+
+    /// What is left of it when a signature declares it with `val`.
+    pub fn as_function(self) -> Option<Builtin> {
+        match self {
+            Builtin::And => Some(Builtin::EagerAnd),
+            Builtin::Or => Some(Builtin::EagerOr),
+            Builtin::Pipe | Builtin::At => None,
+            other => Some(other),
+        }
     }
 
     pub fn is_native(self) -> bool {
@@ -144,6 +162,13 @@ impl<'a> Checker<'a> {
             Builtin::Step(prim) => return step(prim, args.remove(0)),
             Builtin::And => Kind::If(Box::new([args.remove(0), args.remove(0), constant(Const::bool(false), ty)])),
             Builtin::Or => Kind::If(Box::new([args.remove(0), constant(Const::bool(true), ty), args.remove(0)])),
+            Builtin::EagerAnd | Builtin::EagerOr => {
+                let mut first = Vec::new();
+                let right = self.share(args.remove(1), "right", &mut first);
+                args.push(Expr::atom(right, ty, span));
+                let connective = if builtin == Builtin::EagerAnd { Builtin::And } else { Builtin::Or };
+                return self.expand(connective, args, ty, span).after(first);
+            }
             Builtin::Assign => Kind::SetField(DataId::REF, 0, Box::new([args.remove(0), args.remove(0)])),
             Builtin::Pipe => Kind::Call(Box::new(args.remove(1)), args, Labels::NONE),
             Builtin::At => Kind::Call(Box::new(args.remove(0)), args, Labels::NONE),

@@ -116,7 +116,7 @@ impl<'a> Checker<'a> {
         };
         let expr = self.use_value(value, span);
         match value.builtin {
-            Some(builtin) if builtin.short_circuits() => self.builtin_function(builtin, expr.ty, span),
+            Some(builtin) if builtin.is_connective() => self.builtin_function(builtin, expr.ty, span),
             _ => expr,
         }
     }

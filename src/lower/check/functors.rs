@@ -34,6 +34,8 @@ pub struct Ledger {
     pub equations: Map<ModuleId, String>,
     /// The parameters of the functors whose bodies are being printed.
     pub parameters: Vec<Name>,
+    /// A signature makes an ordinary function of an operator such as `&&`.
+    pub hides_operator: bool,
     pub carried_items: usize,
     /// A name that a dropped signature used to hide now hides another.
     pub drops_too_much: bool,

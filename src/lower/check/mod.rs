@@ -153,7 +153,7 @@ struct Attempt {
     carries_definitions: bool,
     /// Even a module that is opened loses its signature, if nothing is exported.
     drops_opened_signatures: bool,
-    /// No signature is dropped and no functor copied, since either may be all that fixes a weak type.
+    /// No signature is dropped and no functor copied, since either may be all that fixes a weak type or hides a primitive.
     keeps_signatures: bool,
 }
 
@@ -226,7 +226,7 @@ impl<'a> Checker<'a> {
         let better = Attempt {
             carries_definitions: !has_text || self.names.semantics == Semantics::Eager,
             drops_opened_signatures: !drops_too_much,
-            keeps_signatures: self.ledger.settles_weak_type,
+            keeps_signatures: self.ledger.settles_weak_type || (has_text && self.ledger.hides_operator),
         };
         let unit = Unit {
             names: self.names,

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::builtins::Builtin;
 use super::declarations::{Given, is_abbreviation};
 use super::scope::{Exception, Extent, FunctorBody, Meaning, Members, Module, Signature, Space, TypeDef, Value};
 use super::sealing::Sealing;
@@ -153,9 +154,8 @@ impl<'a> Checker<'a> {
     ) {
         match syntax {
             Specification::Value(declaration) => {
-                let (name, ty) = (&declaration.name.name, self.scheme(&declaration.ty));
-                let meaning = self.specified_value(name, ty, fit, sealing);
-                self.define(Space::Value, name, meaning);
+                let meaning = self.specified_value(declaration, fit, sealing);
+                self.define(Space::Value, &declaration.name.name, meaning);
             }
             Specification::Types(group) => self.specified_types(group, fit, refinements, sealing),
             Specification::Exception(constructor) => self.specified_exception(constructor, fit, sealing),
@@ -201,8 +201,19 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn specified_value(&mut self, name: &Name, ty: Ty, fit: Fit<'_, 'a>, sealing: &mut Sealing) -> Meaning<'a> {
+    fn specified_value(
+        &mut self,
+        declaration: &'a ast::ValueDeclaration,
+        fit: Fit<'_, 'a>,
+        sealing: &mut Sealing,
+    ) -> Meaning<'a> {
+        let (name, ty) = (&declaration.name.name, self.scheme(&declaration.ty));
         let inner = match fit.actual().and_then(|actual| self.member(actual, Space::Value, name)) {
+            Some(Meaning::Value(value)) if declaration.primitives.is_empty() => {
+                let builtin = value.builtin.and_then(Builtin::as_function);
+                self.ledger.hides_operator |= builtin != value.builtin;
+                Some(Value { builtin, ..value })
+            }
             Some(Meaning::Value(value)) => Some(value),
             _ => None,
         };
@@ -220,10 +231,16 @@ impl<'a> Checker<'a> {
             }
             _ => {}
         }
+        let builtin = self.declared_builtin(declaration, ty).filter(|builtin| builtin.short_circuits());
+        // An `if` cannot test a type that hides `bool`.
+        if builtin.is_some() && !self.types.as_arrow(ty).is_some_and(|(_, from, _)| self.types.are_same(from, Ty::BOOL))
+        {
+            return Meaning::Unknown;
+        }
         let var = self.variable(name, ty, Span::NONE);
         self.names[var].polymorphic = self.types.is_generic(ty);
         sealing.values.extend(matches!(fit, Fit::Opaque(_)).then_some((var, inner)));
-        Meaning::plain_value(var, ty)
+        Meaning::Value(Value { var, ty, builtin })
     }
 
     fn specified_types(

@@ -78,3 +78,15 @@ fn a_binding_operator_reports_a_failed_match_at_its_body() {
          let () = show (fun () -> let* Some x = None in (x : unit))",
     );
 }
+
+#[test]
+fn only_a_direct_call_of_the_primitive_short_circuits() {
+    assert_survives_and_runs(include_str!("programs/connectives.ml"));
+}
+
+#[test]
+fn a_signature_that_hides_a_primitive_from_carried_code_stays() {
+    let source = "module B : sig val ( && ) : bool -> bool -> bool end = struct include Bool end\n\
+        let () = ignore (object method m = B.( && ) false (print_string \"ran\"; true) end)#m";
+    assert_eq!(assert_survives(source), "ran");
+}
