@@ -165,6 +165,7 @@ impl<'a> Checker<'a> {
         let known = owner.map(|owner| self.names[owner].cases.clone()).unwrap_or_default();
         match &declaration.representation {
             Representation::Variant(constructors) => {
+                self.ledger.has_impossible_case |= constructors.is_empty();
                 for (index, constructor) in constructors.iter().enumerate() {
                     let id = known.get(index).filter(|&&id| self.names[id].name == constructor.name.name);
                     self.catalogue.has_gadts |= constructor.result.is_some();

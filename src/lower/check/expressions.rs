@@ -72,7 +72,10 @@ impl<'a> Checker<'a> {
                 Kind::Lazy(Box::new(self.expr(body, ty)))
             }
             ExprKind::Variant(name, argument) => self.variant(name, argument.as_deref(), expected, syntax.span),
-            ExprKind::Unreachable => Kind::Prim(Prim::Unreachable, Vec::new()),
+            ExprKind::Unreachable => {
+                self.ledger.has_impossible_case = true;
+                Kind::Prim(Prim::Unreachable, Vec::new())
+            }
             _ => return None,
         })
     }

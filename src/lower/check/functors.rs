@@ -36,6 +36,8 @@ pub struct Ledger {
     pub parameters: Vec<Name>,
     /// A signature makes an ordinary function of an operator such as `&&`.
     pub hides_operator: bool,
+    /// Some match may have a case that the types rule out.
+    pub has_impossible_case: bool,
     pub carried_items: usize,
     /// A name that a dropped signature used to hide now hides another.
     pub drops_too_much: bool,

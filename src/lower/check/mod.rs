@@ -212,6 +212,7 @@ impl<'a> Checker<'a> {
         let is_calculus = self.settle_semantics(file);
         if self.keeps() {
             self.export(&members, is_calculus);
+            self.allow_impossible_cases();
         }
         if !self.errors.is_empty() {
             return Err(errors::tidy(self.errors));

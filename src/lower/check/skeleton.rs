@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::scope::{Extent, Functor, Meaning, Members, Module, Space, Value};
 use super::{Checker, Place};
 use crate::collections::Set;
-use crate::ir::{Declaration, Entity, ItemKind, ModuleId, ModuleInfo, Name, Text, Var};
+use crate::ir::{Declaration, Entity, ItemKind, ModuleId, ModuleInfo, Name, Semantics, Text, Var};
 use crate::lower::typed::{Entry, EntryKind};
 use crate::source::Span;
 
@@ -96,6 +96,17 @@ impl<'a> Checker<'a> {
     pub(super) fn open_silently(&mut self, members: &Members<'a>) {
         self.emit_declaration(Text::default(), members, None);
         self.open(members);
+    }
+
+    /// Printed matches spell out the cases that the source refutes or omits, which the compiler would warn of.
+    pub(super) fn allow_impossible_cases(&mut self) {
+        let attribute: Text = b"[@@@warning \"-56\"]"[..].into();
+        let is_allowed =
+            || self.place.file.items.iter().take(2).any(|item| self.place.file.text(item.span) == attribute);
+        if self.ledger.has_impossible_case && self.names.semantics == Semantics::Eager && !is_allowed() {
+            self.emit_declaration(attribute, &Members::default(), None);
+            self.entries.rotate_right(1);
+        }
     }
 
     /// Gives a variable to a value that only text declares.

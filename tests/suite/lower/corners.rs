@@ -90,3 +90,13 @@ fn a_signature_that_hides_a_primitive_from_carried_code_stays() {
         let () = ignore (object method m = B.( && ) false (print_string \"ran\"; true) end)#m";
     assert_eq!(assert_survives(source), "ran");
 }
+
+#[test]
+fn an_impossible_case_brings_no_warning() {
+    for cases in ["Ok n -> n | Error _ -> .", "Ok n -> n"] {
+        let source = format!("type empty = |\nlet get : (int, empty) result -> int = function {cases}");
+        let result = optimize(&optimize(&source, &[]), &[]);
+        assert_eq!(result.matches("-56").count(), 1, "{result}");
+        Folder::with("main.ml", result).run("ocamlopt", &["-w", "@8@56", "-c", "main.ml"], "").success();
+    }
+}
