@@ -93,7 +93,8 @@ impl<'a> Checker<'a> {
     pub(super) fn application(&mut self, mut callee: &'a ast::Expr, written: &'a [ast::Argument], span: Span) -> Expr {
         let convert = |arg: &'a ast::Argument, depth| Argument { label: label(&arg.label), value: &arg.value, depth };
         let mut args: Vec<Argument> = written.iter().map(|arg| convert(arg, 0)).collect();
-        let mut depth = 0;
+        // `direct` counts the arguments that are written right after `callee`.
+        let (mut depth, mut direct) = (0, args.len());
         // `(f a) b`, `b |> f a` and `f a @@ b` all become the one call `f a b`.
         loop {
             let is_plain = args.iter().all(Argument::is_positional);
@@ -101,6 +102,10 @@ impl<'a> Checker<'a> {
                 ExprKind::Apply(inner, first) if is_plain => {
                     depth += 1;
                     args.splice(..0, first.iter().map(|arg| convert(arg, depth)));
+                    (callee, direct) = (inner, first.len());
+                    continue;
+                }
+                ExprKind::Constraint(inner, _) if self.names_short_circuit(inner) => {
                     callee = inner;
                     continue;
                 }
@@ -111,12 +116,19 @@ impl<'a> Checker<'a> {
             let function = match value.builtin {
                 Some(Builtin::Pipe) if is_plain && args.len() >= 2 && is_inferred(args[1].value) => args.remove(1),
                 Some(Builtin::At) if is_plain && args.len() >= 2 && is_inferred(args[0].value) => args.remove(0),
+                Some(builtin) if builtin.short_circuits() && direct < builtin.arity() => break,
                 _ => return self.apply_value(value, path, args, span),
             };
-            callee = function.value;
+            (callee, direct) = (function.value, 0);
         }
         let function = self.infer(callee);
         self.apply(function, None, args, (callee.span, span))
+    }
+
+    fn names_short_circuit(&mut self, syntax: &ast::Expr) -> bool {
+        let ExprKind::Var(path) = &syntax.kind else { return false };
+        let Some(Meaning::Value(value)) = self.resolve(Space::Value, path) else { return false };
+        value.builtin.is_some_and(Builtin::short_circuits)
     }
 
     /// None if it is unknown, or unbound.
@@ -190,7 +202,7 @@ impl<'a> Checker<'a> {
         let filled: Vec<_> = slots.into_iter().map(|slot| self.fill(slot)).collect();
         let is_saturated =
             |builtin: &Builtin| filled.iter().take_while(|(_, _, arg)| arg.is_some()).count() >= builtin.arity();
-        if let Some(unsaturated) = builtin.filter(|builtin| builtin.short_circuits() && !is_saturated(builtin)) {
+        if let Some(unsaturated) = builtin.filter(|builtin| builtin.is_connective() && !is_saturated(builtin)) {
             function = self.builtin_function(unsaturated, function.ty, head);
         }
         self.call(function, builtin.filter(is_saturated), filled, result, self.at(span))
@@ -332,29 +344,33 @@ impl<'a> Checker<'a> {
         parameters.iter().rfold(result, |to, (label, from, _)| self.types.arrow(label.clone(), *from, to))
     }
 
-    /// A function of the omitted parameters, which is made after the arguments around them have run.
+    /// A function of the first omitted parameter, which is made after the arguments that follow it have run.
+    /// Only optional arguments come before it, and OCaml runs those with the call.
     fn partial_call(&mut self, function: Expr, filled: Vec<Filled>, result: Ty, span: Span) -> Expr {
-        let (mut first, mut params, mut args, function_type) = (Vec::new(), Vec::new(), Vec::new(), function.ty);
+        let (mut first, function_type) = (Vec::new(), function.ty);
         let function = Expr::atom(self.share(function, "partial", &mut first), function_type, span);
-        let labels: Labels = filled.iter().map(|(label, ..)| label.clone()).collect();
-        let mut omitted = Vec::new();
+        let omitted = filled.iter().filter(|(.., arg)| arg.is_none());
+        let omitted: Vec<Filled> = omitted.map(|(label, ty, _)| (label.clone(), *ty, None)).collect();
+        let (mut params, mut rest) = (Vec::new(), Vec::new());
         for (label, ty, arg) in filled {
             let name = Some(label_name(&label)).filter(|name| !name.is_empty()).unwrap_or("arg");
-            let atom = match arg {
-                Some(arg) => self.share(arg, name, &mut first),
-                None => {
-                    let param = self.variable(&name.into(), ty, span);
-                    params.push(param);
-                    omitted.push((label, ty, None));
-                    param.into()
+            let arg = match arg {
+                Some(arg) if !params.is_empty() => Some(Expr::atom(self.share(arg, name, &mut first), ty, span)),
+                None if params.is_empty() => {
+                    params.push(self.variable(&name.into(), ty, span));
+                    Some(Expr::atom(params[0], ty, span))
                 }
+                other => other,
             };
-            args.push(Expr::atom(atom, ty, span));
+            rest.push((label, ty, arg));
         }
-        let (ty, body) =
-            (self.arrows(&omitted, result), Expr::new(Kind::Call(Box::new(function), args, labels), result, span));
-        let kind = Kind::Function(params, omitted.into_iter().map(|(label, ..)| label).collect(), Box::new(body));
-        Expr::new(kind, ty, span).after(first)
+        let mut body = self.call(function, None, rest, result, span);
+        if let Kind::Function(others, _, inner) = body.kind {
+            params.extend(others);
+            body = *inner;
+        }
+        let labels: Labels = omitted[..params.len()].iter().map(|(label, ..)| label.clone()).collect();
+        Expr::new(Kind::Function(params, labels, Box::new(body)), self.arrows(&omitted, result), span).after(first)
     }
 
     /// As `expr`, but a function with optional parameters may stand where a plain one is expected.

@@ -9,6 +9,7 @@ use super::skeleton::entities;
 use super::{Checker, Identity, Place, Treatment};
 use crate::collections::{Map, Set};
 use crate::ir::{ModuleId, Name};
+use crate::lower::Purpose;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{self, FunctorParameter, Item, ModuleExpr, ModuleExprKind};
 
@@ -31,6 +32,12 @@ pub struct Ledger {
     pub instantiated: Set<ModuleId>,
     /// For an instance that repeats the types of an application, the path of that.
     pub equations: Map<ModuleId, String>,
+    /// The parameters of the functors whose bodies are being printed.
+    pub parameters: Vec<Name>,
+    /// A signature makes an ordinary function of an operator such as `&&`.
+    pub hides_operator: bool,
+    /// Some match may have a case that the types rule out.
+    pub has_impossible_case: bool,
     pub carried_items: usize,
     /// A name that a dropped signature used to hide now hides another.
     pub drops_too_much: bool,
@@ -77,6 +84,14 @@ impl<'a> Anatomy<'a> {
             FunctorParameter::Unit => None,
         })
     }
+
+    /// As `names`, with `()` for a parameter that has none.
+    pub fn all_names(&self) -> impl Iterator<Item = Name> {
+        self.parameters.iter().map(|parameter| match parameter {
+            FunctorParameter::Named(ident, _) => ident.name.clone(),
+            FunctorParameter::Unit => "()".into(),
+        })
+    }
 }
 
 impl<'a> Checker<'a> {
@@ -110,7 +125,7 @@ impl<'a> Checker<'a> {
         let identity = self.identity_of_module(argument);
         let instance = self.identity(functor.identity, identity);
         let place = Place { file: functor.place.file, instance, ..self.place };
-        self.in_place(place, |this| {
+        let result = self.in_place(place, |this| {
             this.in_scope(functor.scope.clone(), |this| {
                 this.bind_argument(functor.parameter, argument);
                 match functor.body {
@@ -118,7 +133,9 @@ impl<'a> Checker<'a> {
                     FunctorBody::Signature(signature) => this.ascribe(signature, Fit::Abstract),
                 }
             })
-        })
+        });
+        let is_abstract = functor.scope.library.is_some() && self.options.purpose == Purpose::Optimize;
+        if is_abstract { self.with_abstract_type(result) } else { result }
     }
 
     pub(super) fn bind_argument(
@@ -140,8 +157,11 @@ impl<'a> Checker<'a> {
         let (texts, items) = (self.carried.len(), self.ledger.carried_items);
         let place = Place { instance: self.identity_of(syntax), ..self.place };
         let check = |this: &mut Self| this.in_scope(this.scope.clone(), |this| this.functor_body(&anatomy));
+        let depth = self.ledger.parameters.len();
+        self.ledger.parameters.extend(anatomy.all_names());
         let (id, has_own_types) =
             self.framed(frame, |this| this.in_place(Place { module: this.place.module, ..place }, check));
+        self.ledger.parameters.truncate(depth);
         let has_text = self.carried.len() > texts || self.ledger.carried_items > items;
         let Module::Functor(functor) = self.module(syntax) else { return None };
         let template = Some(Template { id, has_own_types, has_text });

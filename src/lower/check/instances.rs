@@ -45,6 +45,10 @@ impl<'a> Checker<'a> {
             start: result.span.start.min(anatomy.inside.start),
             end: body.span.end,
         });
+        let names_itself = |mention: &ast::Mention| mention.path.is("__FUNCTION__");
+        if anatomy.items.iter().any(makes_exception) || self.place.file.mentions_in(text).iter().any(names_itself) {
+            return None;
+        }
         if template.has_own_types
             && let OwnTypes::EqualTo(application) = self.own_types(path, &arguments, &anatomy)?
         {
@@ -65,7 +69,9 @@ impl<'a> Checker<'a> {
         let place = Place { instance: self.identity_of(syntax), ..self.place };
         let errors = self.errors.len();
         let check = |this: &mut Self| this.instance_body(&anatomy, &modules, spreads, may_drop_signature);
+        let outer = std::mem::replace(&mut self.ledger.parameters, anatomy.all_names().collect());
         let members = self.in_place(place, |this| this.in_scope(functor.scope.clone(), check));
+        self.ledger.parameters = outer;
         let members = members.filter(|_| self.errors.len() == errors);
         self.errors.truncate(errors);
         self.ledger.instantiated.extend(members.is_some().then_some(template.id));
@@ -89,7 +95,10 @@ impl<'a> Checker<'a> {
         };
         let paths: Vec<&ast::Path> = arguments.iter().map(as_path).collect::<Option<_>>()?;
         // A second application to the same module would share its types with this one.
-        if !self.census().is_applied_once(&functor.name, &paths[0].name) {
+        // Inside a functor, one application stands for many, which differ only if they take all its parameters.
+        let is_taken = |parameter: &Name| paths.iter().any(|path| path.is(parameter));
+        if !self.census().is_applied_once(&functor.name, &paths[0].name) || !self.ledger.parameters.iter().all(is_taken)
+        {
             return None;
         }
         if !self.is_exported(functor.head()) {
@@ -227,6 +236,26 @@ impl<'a> Checker<'a> {
         let module =
             self.keep_structure(frame, Some((result, may_drop_signature)), |this| Some(this.structure(anatomy.items)))?;
         Some(self.members_of(&module))
+    }
+}
+
+/// Whether the item makes an exception that is named after the modules around it, as `Main.F(X).Empty` is.
+fn makes_exception(item: &Item) -> bool {
+    let is_new = |constructor: &ast::Constructor| constructor.rebinds.is_none();
+    match &item.kind {
+        ItemKind::Exception(constructor) => is_new(constructor),
+        ItemKind::TypeExtension(extension) => extension.constructors.iter().any(is_new),
+        ItemKind::Module(binding) => has_exception(&binding.value),
+        ItemKind::RecursiveModules(bindings) => bindings.iter().any(|binding| has_exception(&binding.value)),
+        _ => false,
+    }
+}
+
+fn has_exception(module: &ModuleExpr) -> bool {
+    match &module.kind {
+        ModuleExprKind::Structure(items, _) => items.iter().any(makes_exception),
+        ModuleExprKind::Functor(_, inner) | ModuleExprKind::Constraint(inner, _) => has_exception(inner),
+        _ => false,
     }
 }
 
