@@ -162,14 +162,23 @@ impl<'a> Checker<'a> {
             match row {
                 Row::Tag(name, payloads) => {
                     let payload = payloads.first().map(|payload| self.type_expr(payload));
-                    tags.push(Tag { id: self.tag(name, payload.is_some()), payload, is_present: is_exact });
+                    tags.push(Tag {
+                        id: self.tag(name, payload.is_some()),
+                        payload,
+                        is_present: is_exact,
+                        is_listed: is_exact,
+                    });
                 }
                 Row::Inherit(other) => {
                     let other = self.type_expr(other);
                     if self.types.is_any(other) {
                         return Ty::ANY;
                     }
-                    tags.extend(self.types.tags(other).iter().map(|&tag| Tag { is_present: is_exact, ..tag }));
+                    tags.extend(self.types.tags(other).iter().map(|&tag| Tag {
+                        is_present: is_exact,
+                        is_listed: is_exact,
+                        ..tag
+                    }));
                 }
             }
         }

@@ -99,7 +99,7 @@ impl Checker<'_> {
     /// Adds a tag to the type `expected`, and gives the type of its payload.
     pub(super) fn require_tag(&mut self, id: DataId, is_present: bool, expected: Ty, span: Span) -> Option<Ty> {
         let payload = (!self.names[id].fields.is_empty()).then(|| self.types.fresh());
-        let row = self.types.row(&[Tag { id, payload, is_present }]);
+        let row = self.types.row(&[Tag { id, payload, is_present, is_listed: false }]);
         self.expect(row, expected, span);
         payload
     }

@@ -161,7 +161,9 @@ impl<'a> Checker<'a> {
         }
         self.names[id].parameters = entities(&parameters);
         let (types, items) = (self.catalogue.own_types, self.ledger.carried_items);
+        let first_value = self.weak.count();
         let members = self.structure(anatomy.items);
+        anatomy.result.inspect(|_| self.weak.seal_from(first_value));
         let visible = anatomy.result.map(|result| self.ascribe(result, Fit::Abstract));
         for (key, meaning) in &members.names {
             if visible.as_ref().is_none_or(|visible| self.member(visible, key.0, &key.1).is_some()) {

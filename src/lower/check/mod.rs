@@ -35,6 +35,7 @@ mod sealing;
 mod semantics;
 mod signatures;
 mod skeleton;
+mod spelling;
 mod standard;
 mod structures;
 mod weak;
@@ -49,7 +50,7 @@ use self::functors::Ledger;
 use self::library::Library;
 use self::scope::{Members, Scope, Signature, Trail};
 use self::semantics::Purity;
-use self::weak::Weakness;
+use self::weak::{WeakValues, Weakness};
 use super::typed::{Entry, Expr, Kind, Statement, Unit};
 use super::types::{Store, Ty};
 use super::{Options, Purpose};
@@ -129,8 +130,7 @@ struct Checker<'a> {
     loose_aliases: OrderedMap<Var, (Ty, Vec<Ty>)>,
     /// The modules that text or other files name, with how many members that showed.
     pinned: Map<ModuleId, usize>,
-    /// The top-level values whose type may have a weak variable that we cannot see.
-    unsettled: Set<Var>,
+    weak: WeakValues<'a>,
     /// The first thing that a calculus program cannot contain.
     impurity: Option<(Span, Name)>,
     /// A calculus program has none, though a lazy one may.
@@ -145,7 +145,7 @@ struct Checker<'a> {
 }
 
 /// Choices that only the end of the file can show to be wrong, in which case it is checked again.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, PartialEq)]
 struct Attempt {
     /// Definitions that need their annotations are carried. A lazy program has no way to run text.
     carries_definitions: bool,
@@ -153,11 +153,18 @@ struct Attempt {
     drops_opened_signatures: bool,
     /// No signature is dropped and no functor copied, since either may be all that fixes a weak type.
     keeps_signatures: bool,
+    /// Where the values are bound whose weak types no annotation can fix, in order.
+    unsettled: Vec<Span>,
 }
 
 pub fn file(file: &File, options: &Options) -> Result<Unit, Vec<Diagnostic>> {
-    let first = Attempt { carries_definitions: true, drops_opened_signatures: true, keeps_signatures: false };
-    match Checker::new(file, options, first).run()? {
+    let first = Attempt {
+        carries_definitions: true,
+        drops_opened_signatures: true,
+        keeps_signatures: false,
+        unsettled: Vec::new(),
+    };
+    match Checker::new(file, options, first.clone()).run()? {
         (unit, better) if better == first => Ok(unit),
         (_, better) => Ok(Checker::new(file, options, better).run()?.0),
     }
@@ -191,7 +198,7 @@ impl<'a> Checker<'a> {
             errors: Vec::new(),
             loose_aliases: OrderedMap::default(),
             pinned: Map::default(),
-            unsettled: Set::default(),
+            weak: WeakValues::default(),
             impurity: None,
             has_assertion: false,
             lazy_knot: None,
@@ -214,6 +221,7 @@ impl<'a> Checker<'a> {
         if !self.errors.is_empty() {
             return Err(errors::tidy(self.errors));
         }
+        let unsettled = self.settle_weak_types();
         let is_rebuilt = |(own, uses): &(Ty, Vec<Ty>)| uses.iter().any(|&used| !self.types.are_same(*own, used));
         let rebuilt = self.loose_aliases.iter().filter(|(_, types)| self.keeps() && is_rebuilt(types));
         let rebuilt = rebuilt.map(|(var, _)| *var).collect();
@@ -225,6 +233,7 @@ impl<'a> Checker<'a> {
             carries_definitions: !has_text || self.names.semantics == Semantics::Eager,
             drops_opened_signatures: !drops_too_much,
             keeps_signatures: self.ledger.settles_weak_type,
+            unsettled,
         };
         let unit = Unit {
             names: self.names,

@@ -144,6 +144,7 @@ impl<'a> Checker<'a> {
         let (sketch, mut implied) = (self.in_sketch(|this| this.module(syntax)), Vec::new());
         let module = self.adopt(&site.name, &sketch, &mut implied);
         self.declare_site(site, &module, Some(what));
+        self.note_carried_members(&implied);
         implied.into_iter().for_each(|var| self.imply(var));
         module
     }
@@ -199,12 +200,15 @@ impl<'a> Checker<'a> {
         signature: Option<(&'a ast::ModuleType, bool)>,
         body: impl FnOnce(&mut Self) -> Option<Members<'a>>,
     ) -> Option<Module<'a>> {
-        let first_type = self.names.type_ids().len();
+        let (first_type, first_value) = (self.names.type_ids().len(), self.weak.count());
         let (id, module) = self.framed(frame, |this| {
             let identity = this.identity(0, this.place.module.index());
             let own = Module::of(identity, body(this)?, Some(this.place.module));
             match signature {
-                Some((signature, false)) => this.seal(signature, &own, first_type),
+                Some((signature, false)) => {
+                    this.weak.seal_from(first_value);
+                    this.seal(signature, &own, first_type)
+                }
                 _ => Some(own),
             }
         });

@@ -209,7 +209,12 @@ impl<'a> Checker<'a> {
             _ => return pattern.ty,
         };
         if self.names[id].kind == DataKind::Tag {
-            return self.types.row(&[Tag { id, payload: parts.first().map(|part| part.ty), is_present: true }]);
+            return self.types.row(&[Tag {
+                id,
+                payload: parts.first().map(|part| part.ty),
+                is_present: true,
+                is_listed: false,
+            }]);
         }
         if self.catalogue.layout(id).is_gadt || self.names[id].reach == ModuleId::LIBRARY {
             return pattern.ty;

@@ -149,6 +149,11 @@ impl<'a> Scope<'a> {
         std::iter::successors(Some(self), |scope| scope.hidden.as_deref()).find_map(|scope| scope.get(key))
     }
 
+    /// The modules that the file has bound, in no particular order.
+    pub fn modules(&self) -> impl Iterator<Item = (&Key, &Meaning<'a>)> {
+        self.names.iter().filter(|((space, _), _)| *space == Space::Module)
+    }
+
     pub fn hidden_records(&self, field: &Name) -> &[DataId] {
         self.hidden_records.get(field).map_or(&[], Vec::as_slice)
     }

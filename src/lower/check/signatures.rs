@@ -211,7 +211,7 @@ impl<'a> Checker<'a> {
                 // The signature may be all that fixes a weak type variable.
                 let (own, specified) = (self.types.instantiate(value.ty), self.types.instantiate(ty));
                 self.types.unify(own, specified);
-                self.ledger.settles_weak_type |= self.unsettled.contains(&value.var);
+                self.note_specified(value.var);
                 return Meaning::Value(Value { ty, ..value });
             }
             (Fit::Transparent(_), None) => return Meaning::Unknown,

@@ -120,14 +120,14 @@ impl<'a> Checker<'a> {
         let start = self.checkpoint();
         let (group, mut definition) = self.defining(|this| this.group(syntax, span, false));
         let vars: Vec<Var> = group.binders.iter().flat_map(|binders| binders.vars.iter().copied()).collect();
-        let is_opaque = |&var: &Var| self.types.is_beyond_hints(self.var_types[var]);
-        if definition.doubts.has_opaque_annotation && !group.is_nonexpansive && vars.iter().any(is_opaque) {
+        if self.leans_on_annotation(&vars, &definition) && !group.is_nonexpansive {
             definition.doubts.whole.get_or_insert((span, "a definition whose type only its annotation fixes".into()));
         }
-        self.note_unsettled(syntax, &vars, group.is_nonexpansive, &definition.weakness);
+        self.note_unsettled(syntax, &vars, group.is_nonexpansive, &mut definition.weakness);
         let (has_clashed, purity) = (!definition.complaints.is_empty(), definition.purity);
         let (may_fail, is_partial) = (definition.doubts.may_fail, definition.doubts.has_partial_binding);
         let reason = self.conclude(definition);
+        self.note_top_level(syntax, &vars, group.is_nonexpansive, reason.is_some());
         let mut defined = Members::default();
         for &var in &vars {
             if has_clashed && reason.is_some() {

@@ -54,6 +54,8 @@ pub struct Tag {
     pub payload: Option<Ty>,
     /// A value may really have this tag, rather than merely be accepted with it.
     pub is_present: bool,
+    /// An exact type lists it. The tags that are listed are then the whole row.
+    pub is_listed: bool,
 }
 
 struct Cell {
@@ -236,6 +238,19 @@ impl Store {
     /// Whether the IR's hint for the type leaves out some of it.
     pub fn is_beyond_hints(&self, ty: Ty) -> bool {
         self.contains(ty, |node| matches!(node, Node::Any | Node::Row(_)))
+    }
+
+    /// The variables and rows in the type that were not generalized.
+    pub fn weak_parts(&self, ty: Ty) -> Vec<Ty> {
+        let (mut found, mut pending, mut seen) = (Vec::new(), vec![ty], Seen::default());
+        while let Some(ty) = pending.pop().map(|ty| self.find(ty)) {
+            if self.level_of(ty) != GROUND && seen.is_new(ty) {
+                let node = self.node(ty);
+                found.extend((matches!(node, Node::Var | Node::Row(_)) && !self.is_generic(ty)).then_some(ty));
+                pending.extend(node.children());
+            }
+        }
+        found
     }
 
     fn search(&self, ty: Ty, wanted: &impl Fn(&Node) -> bool, seen: &mut Seen<Ty>) -> bool {

@@ -46,6 +46,7 @@ impl Store {
             match tags.iter_mut().find(|known| known.id == tag.id) {
                 Some(known) => {
                     known.is_present |= tag.is_present;
+                    known.is_listed |= tag.is_listed;
                     shared.extend(known.payload.zip(tag.payload));
                 }
                 None => tags.push(*tag),
