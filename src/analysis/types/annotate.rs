@@ -11,23 +11,27 @@
 //! If OCaml would still leave the type open when it generalizes, the binder gets an annotation.
 
 use super::infer::Inference;
-use super::store::{Node, Ty, assemble, split};
+use super::store::{Node, Ty, assemble, renamed, split};
 use crate::collections::{Map, Set};
 use crate::ir::{Atom, Def, Prim, Type, TypeId, Var};
 
-/// The types to write at binders, and after the parameters of functions.
+/// The types to write at binders, and after the parameters of functions. A variable in them is written with its name.
 #[derive(Default)]
 pub struct Annotations {
     places: Map<Place, Type>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Place {
+pub(super) enum Place {
     Binder(Var),
     Result(Var),
 }
 
 impl Annotations {
+    pub(super) fn write(&mut self, place: Place, ty: Type) {
+        self.places.insert(place, ty);
+    }
+
     pub fn of_binder(&self, var: Var) -> Option<Type> {
         self.places.get(&Place::Binder(var)).cloned()
     }
@@ -52,7 +56,7 @@ pub struct Demands {
     forbidden: Set<Var>,
     /// The types that matter for speed, of which the hints say nothing.
     unhinted: Vec<Ty>,
-    annotations: Annotations,
+    pub(super) annotations: Annotations,
 }
 
 impl Demands {
@@ -70,7 +74,7 @@ enum Lack {
     ForGood,
 }
 
-impl Inference<'_> {
+impl<'n> Inference<'n> {
     pub(super) fn demand_count(&self) -> usize {
         self.demands.as_ref().map_or(0, |demands| demands.pending.len())
     }
@@ -138,18 +142,27 @@ impl Inference<'_> {
 
     /// Asks that a top-level definition keeps its type, if others see it or it may be weak.
     pub(super) fn demand_interface(&mut self, def: &Def) {
-        let (info, lambda) = (&self.names[def.var], def.value.as_lambda());
-        let matters = self.demands.is_some() && (info.exported || lambda.is_none() && !info.temporary);
-        let Some(scheme) = self.schemes[def.var].filter(|_| matters) else { return };
-        let (mut ty, mut wanted) = (scheme.ty, &info.ty);
+        let info = &self.names[def.var];
+        if self.demands.is_some() && (info.exported || def.value.as_lambda().is_none() && !info.temporary) {
+            for (place, ty, wanted) in self.interface(def) {
+                self.demand(Demand { place, ty, wanted: wanted.clone(), insists: false });
+            }
+        }
+    }
+
+    /// The places where a definition's type can be written, each with its inferred type and its hint.
+    pub(super) fn interface(&mut self, def: &Def) -> Vec<(Place, Ty, &'n Type)> {
+        let (names, lambda, mut places) = (self.names, def.value.as_lambda(), Vec::new());
+        let Some(scheme) = self.schemes[def.var] else { return places };
+        let (mut ty, mut wanted) = (scheme.ty, &names[def.var].ty);
         for &param in lambda.iter().flat_map(|lambda| &lambda.params) {
-            let ((_, Node::Built(_, parts)), Type::Arrow(arrow)) = (self.store.view(ty), wanted) else { return };
-            let place = Place::Binder(param);
-            self.demand(Demand { place, ty: self.store.child(parts.start), wanted: arrow.1.clone(), insists: false });
+            let ((_, Node::Built(_, parts)), Type::Arrow(arrow)) = (self.store.view(ty), wanted) else { return places };
+            places.push((Place::Binder(param), self.store.child(parts.start), &arrow.1));
             (ty, wanted) = (self.store.child(parts.start + 1), &arrow.2);
         }
         let place = if lambda.is_some() { Place::Result(def.var) } else { Place::Binder(def.var) };
-        self.demand(Demand { place, ty, wanted: wanted.clone(), insists: false });
+        places.push((place, ty, wanted));
+        places
     }
 
     /// Annotates for the demands from `first` on whose types are about to be generalized, or, at
@@ -165,7 +178,7 @@ impl Inference<'_> {
                     let wanted = self.store.import_hint(&demand.wanted);
                     self.store.level -= 1;
                     self.store.unify(wanted, demand.ty);
-                    demands.annotations.places.insert(demand.place, demand.wanted);
+                    demands.annotations.write(demand.place, renamed(&demand.wanted, &|_| None));
                 }
             }
         }

@@ -152,6 +152,9 @@ impl<'n> Inference<'n> {
             }
         }
         self.meet_demands(first_demand, false);
+        if top_level {
+            self.keep_shared_variables(defs);
+        }
         self.generalize(defs.iter().map(|def| def.var));
     }
 

@@ -5,6 +5,7 @@
 mod annotate;
 mod infer;
 mod primitives;
+mod sharing;
 mod store;
 
 pub use annotate::Annotations;

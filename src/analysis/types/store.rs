@@ -259,3 +259,12 @@ pub fn assemble(head: Head, mut parts: impl Iterator<Item = Type>) -> Type {
         }
     }
 }
+
+/// The type with the variables that `rename` gives, and the others unknown.
+pub fn renamed(ty: &Type, rename: &impl Fn(u32) -> Option<u32>) -> Type {
+    match (ty, split(ty)) {
+        (_, Some((head, parts))) => assemble(head, parts.into_iter().map(|part| renamed(part, rename))),
+        (Type::Var(index), _) => rename(*index).map_or(Type::Unknown, Type::Var),
+        _ => Type::Unknown,
+    }
+}

@@ -268,7 +268,9 @@ impl Naming<'_> {
     /// A type as OCaml writes it, with `_` for what is unknown or cannot be named.
     pub(super) fn type_text(&mut self, ty: &Type) -> String {
         match ty {
-            Type::Unknown | Type::Var(_) => "_".to_owned(),
+            Type::Unknown => "_".to_owned(),
+            Type::Var(index @ 0..26) => format!("'{}", char::from(b'a' + *index as u8)),
+            Type::Var(index) => format!("'a{index}"),
             Type::Apply(id, _) => {
                 let args: Vec<String> = ty.args().iter().map(|arg| self.simple_type_text(arg)).collect();
                 self.type_name(*id).map_or_else(|| "_".to_owned(), |name| applied(&args, &name))

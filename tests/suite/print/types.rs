@@ -120,3 +120,17 @@ module R = Registry (String)";
     compiles_alone(&format!("{functor} let () = R.add \"a\" 1"));
     compiles_alone(&format!("{functor} let () = if false then R.add \"a\" 1"));
 }
+
+#[test]
+fn an_exported_name_keeps_its_shared_type_variables() {
+    let interface = |text: &str| Folder::with("main.ml", text).run("ocamlopt", &["-i", "main.ml"], "").success();
+    let source = "let first x y = List.hd [x; y]
+let fresh x = let c = ref [] in ignore (x :: !c); c
+let apply f ~arg = ignore (fun () -> f arg); ()
+let own x y z = let kept : 'a = Sys.opaque_identity z in ignore [x; y]; (kept, kept)
+let rec even n a b = if n = 0 then List.hd [a; b] else odd (n - 1) a b and odd n a b = even n a b
+let empties = let both = ([], []) in fun x -> ignore (x :: fst both); x
+";
+    // OCaml shows a variable by the name in its annotation.
+    assert_eq!(interface(&optimize(source, &[])).replace("'a100", "'b"), interface(source));
+}
