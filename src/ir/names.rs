@@ -85,6 +85,8 @@ pub struct Written {
 #[derive(Clone, Debug)]
 pub struct Names {
     pub semantics: Semantics,
+    /// A hint for the value that a calculus program prints.
+    pub result_type: Type,
     vars: Vec<VarInfo>,
     data: Vec<DataInfo>,
     types: Vec<TypeInfo>,
@@ -134,7 +136,14 @@ impl Var {
 impl Names {
     pub fn new(semantics: Semantics) -> Names {
         let (types, data) = predefined();
-        let mut names = Names { semantics, vars: Vec::new(), data, types, modules: ModuleInfo::predefined() };
+        let mut names = Names {
+            semantics,
+            result_type: Type::Unknown,
+            vars: Vec::new(),
+            data,
+            types,
+            modules: ModuleInfo::predefined(),
+        };
         for name in PREDEFINED_EXCEPTIONS {
             let var = names.fresh_strict(name, Span::NONE);
             names[var].library = true;

@@ -59,7 +59,15 @@ impl Layout {
 
     fn rename(&mut self, name: &mut Name, taken: &mut Set<Name>) {
         let written: Name = name.rsplit('.').next().unwrap_or(name).into();
-        *name = written.clone();
+        // The constructors that are syntax would hide those that generated text relies on.
+        *name = match &*written {
+            "[]" => "Nil".into(),
+            "::" => "Cons".into(),
+            "()" => "Unit".into(),
+            "true" => "True".into(),
+            "false" => "False".into(),
+            _ => written.clone(),
+        };
         while !taken.insert(name.clone()) {
             *name = format!("{name}'").into();
         }
@@ -76,6 +84,10 @@ impl Layout {
 
     pub fn declared(&self) -> &OrderedSet<TypeId> {
         &self.declared
+    }
+
+    pub fn exception_fields(&self, exception: Var) -> &[Type] {
+        self.exceptions.get(&exception).map_or(&[], Vec::as_slice)
     }
 
     /// The constructor that stands for `id`.

@@ -24,8 +24,23 @@ use runtime::Runtime;
 use skeleton::{redeclare, text_item};
 
 use crate::analysis::strictness::{Flow, direct_functions};
+use crate::analysis::types;
 use crate::collections::{Map, Set};
 use crate::ir::{Binding, Item, ItemKind, Mode, ModuleId, Names, Op, Program, Semantics, Term, Var};
+use crate::source::Diagnostic;
+
+/// Refuses code that needs its annotations, since they speak of types that the translation changes.
+pub fn check(program: &Program) -> Result<(), Diagnostic> {
+    if types::first_clash(program).is_none() {
+        return Ok(());
+    }
+    let mut used = program.clone();
+    prepare::dissolve_modules(&mut used);
+    prepare::drop_unused(&mut used);
+    let Some(span) = types::first_clash(&used) else { return Ok(()) };
+    let message = "`--emit=ocaml` cannot translate lazy code that needs polymorphic recursion or a GADT's equations";
+    Err(Diagnostic::error(span, message).hint("`fopt run` runs it as it is; or try `--semantics=eager`"))
+}
 
 pub fn translate(mut program: Program) -> Program {
     let result_type = prepare::result_type(&mut program);
@@ -39,11 +54,12 @@ pub fn translate(mut program: Program) -> Program {
         kept.defs().iter().for_each(|def| _ = direct.remove(&def.var));
     }
     let delays_arguments = delays_arguments(&program, &flow, &direct);
+    let nameable = prepare::nameable_exceptions(&program);
     let layout = Layout::new(flow, delays_arguments, declared, prepare::exceptions(&program), &mut program.names);
 
     let (names, mut runtime) = (&mut program.names, Runtime::default());
     let wrappers = host.wrap(|var| used.contains(&var), &layout, &mut runtime, names);
-    let printer = result_type.map(|ty| show::printer(&ty, &layout, names));
+    let printer = result_type.map(|ty| show::printer(&ty, &nameable, &layout, names));
     let mut translator = Translator {
         names,
         layout: &layout,

@@ -24,6 +24,7 @@ pub fn result_type(program: &mut Program) -> Option<Type> {
     let position = program.items.iter().position(|item| matches!(item.kind, ItemKind::Result(_)))?;
     let ItemKind::Result(term) = &program.items[position].kind else { return None };
     let var = program.names.fresh("result", term.span);
+    program.names[var].ty = program.names.result_type.clone();
     let named = ItemKind::Code(Binding::new(var, term.clone()));
     let result = std::mem::replace(&mut program.items[position].kind, named);
     types::refine(program);
@@ -98,6 +99,7 @@ pub fn declared_types(program: &Program, result: Option<&Type>) -> OrderedSet<Ty
     program.bindings().for_each(|binding| binding.for_each_term(&mut note_term));
     program.result().into_iter().for_each(note_term);
     result.into_iter().for_each(|ty| mentioned(ty, &mut types));
+    exceptions(program).values().flatten().for_each(|field| mentioned(field, &mut types));
     let mut next = 0;
     while let Some(&id) = types.get_index(next) {
         names[id].cases.iter().flat_map(|&case| &names[case].fields).for_each(|field| mentioned(&field.ty, &mut types));
@@ -118,6 +120,15 @@ pub fn exceptions(program: &Program) -> Map<Var, Vec<Type>> {
         });
     }
     exceptions
+}
+
+/// The program's exceptions that text at the end of the file can name: those at the top level, with no namesake.
+pub fn nameable_exceptions(program: &Program) -> Vec<Var> {
+    let defs = program.items.iter().filter_map(Item::binding).flat_map(Binding::defs);
+    let all: Vec<Var> = defs.filter(|def| matches!(def.value.op, Op::NewException(_))).map(|def| def.var).collect();
+    let namesakes =
+        |var: Var| all.iter().filter(|&&other| program.names[other].name == program.names[var].name).count();
+    all.iter().copied().filter(|&var| namesakes(var) == 1).collect()
 }
 
 /// Visits the item's local definitions, then its own.

@@ -58,6 +58,12 @@ let applied name value is_argument =
   value true;
   if is_argument then add ")"
 
+let standard_exception = function
+  | Failure text -> applied "Failure" (string text)
+  | Invalid_argument text -> applied "Invalid_argument" (string text)
+  | Sys_error text -> applied "Sys_error" (string text)
+  | other -> word (Printexc.exn_slot_name other)
+
 let list split show cells (_ : bool) =
   let rec from separator cells =
     match split cells with

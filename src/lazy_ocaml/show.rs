@@ -3,11 +3,11 @@
 use super::layout::{Layout, generic, type_variable};
 use super::runtime::{PRINT, show_module};
 use crate::collections::OrderedSet;
-use crate::ir::{Ctor, DataId, DataKind, Names, Type, TypeId};
+use crate::ir::{Ctor, DataId, DataKind, Names, Type, TypeId, Var};
 
 /// The definition of `print_result` for values of type `ty`, with all that it needs.
-pub fn printer(ty: &Type, layout: &Layout, names: &Names) -> String {
-    let mut shower = Shower { layout, names, wanted: OrderedSet::default(), in_declaration: false };
+pub fn printer(ty: &Type, exceptions: &[Var], layout: &Layout, names: &Names) -> String {
+    let mut shower = Shower { layout, names, exceptions, wanted: OrderedSet::default(), in_declaration: false };
     let print = format!("let {PRINT} {}", shower.whole_value(ty));
     shower.in_declaration = true;
     let mut functions = Vec::new();
@@ -23,6 +23,8 @@ pub fn printer(ty: &Type, layout: &Layout, names: &Names) -> String {
 struct Shower<'a> {
     layout: &'a Layout,
     names: &'a Names,
+    /// The program's own exceptions that can be named.
+    exceptions: &'a [Var],
     /// The types that need a function of their own.
     wanted: OrderedSet<TypeId>,
     /// There, a type variable has a function among the parameters.
@@ -53,7 +55,7 @@ impl Shower<'_> {
             Type::Apply(TypeId::ARRAY, _) => format!("(Show.array {})", self.function(&ty.args()[0])),
             Type::Apply(TypeId::BYTES, _) => "(fun text -> Show.string (Bytes.to_string text))".to_owned(),
             Type::Apply(id, _) if *id < TypeId::EXN || *id == TypeId::BOOL => format!("Show.{}", self.names[*id].name),
-            Type::Apply(id, _) if self.names[*id].cases.is_empty() => constant("<abstr>"),
+            Type::Apply(id, _) if *id != TypeId::EXN && self.names[*id].cases.is_empty() => constant("<abstr>"),
             Type::Apply(id, _) => {
                 self.wanted.insert(*id);
                 let args: String = ty.args().iter().map(|arg| format!(" {}", self.function(arg))).collect();
@@ -90,6 +92,7 @@ impl Shower<'_> {
         let arity = self.names[id].arity;
         let body = match id {
             TypeId::LIST => self.list(),
+            TypeId::EXN => self.exception(),
             _ => self.names[id]
                 .cases
                 .iter()
@@ -111,6 +114,21 @@ impl Shower<'_> {
         let [head, tail] = [(0, "x"), (1, "rest")]
             .map(|(index, var)| self.layout.read(Ctor::Data(DataId::CONS), index, var, self.names));
         format!("Show.list (function {empty} -> None | {cell} -> Some ({head}, fun () -> {tail})) arg0")
+    }
+
+    fn exception(&mut self) -> String {
+        let (layout, mut cases) = (self.layout, Vec::new());
+        for &var in self.exceptions {
+            let (vars, shown) = self.fields(Ctor::Exception(var), layout.exception_fields(var).iter());
+            let (name, vars) = (&self.names[var].name, vars.join(", "));
+            cases.push(match &shown[..] {
+                [] => format!("{name} -> Show.word \"{name}\""),
+                [only] => format!("{name} {vars} -> Show.applied \"{name}\" ({only})"),
+                _ => format!("{name} ({vars}) -> Show.applied \"{name}\" (Show.tuple [{}])", shown.join("; ")),
+            });
+        }
+        cases.push("other -> Show.standard_exception other".to_owned());
+        format!("function\n  | {}", cases.join("\n  | "))
     }
 
     fn case(&mut self, id: DataId) -> String {

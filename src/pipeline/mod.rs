@@ -132,6 +132,9 @@ impl Job {
         let mut stage = self.read(Purpose::Optimize)?;
         recorder.enter(READ);
         if let Stage::Functions(program) = &stage {
+            if self.options.emit == Emit::Ocaml && program.names.semantics == ir::Semantics::Lazy {
+                lazy_ocaml::check(program).map_err(|error| vec![error])?;
+            }
             for (span, what) in &program.carried {
                 recorder.noted(CARRIED, *span, || format!("{what} is kept as written, and may have any effect"));
             }

@@ -12,6 +12,7 @@ use crate::ir::{
     Arm, Atom, Binding, Call, Const, Ctor, DataId, Def, ExceptionDecl, ItemKind, Label, Labels, Names, Op, Pattern,
     Prim, Program, Term, Try, Type, TypeId, Var, VarTable,
 };
+use crate::source::Span;
 
 #[derive(Clone, Copy)]
 pub struct Scheme {
@@ -36,6 +37,8 @@ pub struct Inference<'n> {
     pub families: Vec<Family>,
     /// With these, hints are not believed: inference finds what OCaml would, and what it would miss.
     pub demands: Option<Demands>,
+    /// The first item whose types do not fit together.
+    pub first_clash: Option<Span>,
     exceptions: Map<Var, Rc<ExceptionDecl>>,
     /// The types of each join point's parameters.
     joins: Map<Var, Vec<Ty>>,
@@ -44,12 +47,16 @@ pub struct Inference<'n> {
 impl<'n> Inference<'n> {
     pub fn run(program: &Program, names: &'n Names, demands: Option<Demands>) -> Inference<'n> {
         let (store, schemes, families, exceptions, joins) = Default::default();
-        let mut inference = Inference { names, store, schemes, families, demands, exceptions, joins };
+        let mut inference =
+            Inference { names, store, schemes, families, demands, first_clash: None, exceptions, joins };
         for item in program.items.iter().filter(|item| !item.is_implied()) {
             match &item.kind {
                 ItemKind::Code(binding) => inference.definitions(binding, true),
                 ItemKind::Result(term) => _ = inference.term(term),
                 _ => {}
+            }
+            if inference.store.has_clashed {
+                item.for_each_term(|term| _ = inference.first_clash.get_or_insert(term.span));
             }
         }
         inference

@@ -14,6 +14,7 @@ use infer::{Family, Inference};
 use store::{Node, Store, Ty};
 
 use crate::ir::{Names, Program, Type, Var};
+use crate::source::Span;
 
 /// Infers the types again, and fills in the open parts of each hint.
 ///
@@ -34,6 +35,11 @@ pub fn annotate(program: &Program, names: &mut Names) -> Annotations {
     let annotations = inference.annotations();
     adopt(better_hints(inference), names);
     annotations
+}
+
+/// The first item that has no type without annotations, as when it needs a GADT or polymorphic recursion.
+pub fn first_clash(program: &Program) -> Option<Span> {
+    Inference::run(program, &program.names, Some(Demands::default())).first_clash
 }
 
 fn adopt(hints: Vec<(Var, Type)>, names: &mut Names) {

@@ -40,6 +40,8 @@ pub struct Store {
     nodes: Vec<Node>,
     children: Vec<Ty>,
     pub level: u32,
+    /// Two types have conflicted, or one has come to contain itself.
+    pub has_clashed: bool,
     /// What is left for the current traversal.
     budget: usize,
 }
@@ -104,7 +106,8 @@ impl Store {
                 self.set(first, Node::Link(second));
                 these.zip(those).for_each(|(this, that)| self.unify(self.child(this), self.child(that)));
             }
-            _ => {
+            (left, right) => {
+                self.has_clashed |= matches!((left, right), (Node::Built(..), Node::Built(..)));
                 self.lose(first);
                 self.lose(second);
             }
@@ -122,6 +125,7 @@ impl Store {
             occurs |= other == var;
             (*level, *doubtful) = (most.min(*level), doubt || *doubtful);
         });
+        self.has_clashed |= occurs;
         self.set(var, if whole && !occurs { Node::Link(ty) } else { Node::Lost });
     }
 

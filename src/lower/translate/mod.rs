@@ -63,7 +63,10 @@ impl Translator<'_> {
                 let carried = Carried { what, pieces, binders, mentions, portable: false, is_value: true };
                 add(ItemKind::Code(Binding::new(var, Term::new(Op::Carried(Box::new(carried)), self.names[var].span))));
             }
-            EntryKind::Result(expr) => add(ItemKind::Result(self.term(expr))),
+            EntryKind::Result(expr) => {
+                self.names.result_type = self.hints.of(expr.ty, &self.types, &self.names);
+                add(ItemKind::Result(self.term(expr)));
+            }
             EntryKind::Skeleton(kind) => add(kind),
         }
     }

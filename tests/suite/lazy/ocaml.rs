@@ -1,6 +1,6 @@
 //! `--emit=ocaml` for lazy programs, with `ocamlopt` as the judge.
 
-use crate::support::{interpret, native, optimize};
+use crate::support::{Folder, interpret, native, optimize};
 
 fn emit(text: &str, passes: &str) -> String {
     optimize(text, &["--emit=ocaml", &format!("--passes={passes}")])
@@ -139,4 +139,37 @@ fn a_local_exception_may_hold_a_stream() {
         let first n = let exception Bad of int list in if n < 0 then raise (Bad (from n)) else List.hd (from n)
         ;; first (List.nth (from 0) 3)";
     assert_prints(text, "3");
+}
+
+#[test]
+fn a_program_may_declare_the_constructors_that_are_syntax() {
+    assert_prints("type 'a chain = [] | (::) of 'a * 'a chain ;; [1; 2]", ":: (1, :: (2, []))");
+    assert_prints("type answer = true | false | () ;; (true, ())", "(true, ())");
+}
+
+#[test]
+fn the_result_of_a_format_prints_by_its_type() {
+    assert_prints(r#"let n = 1 ;; (Printf.sprintf "%d-%s" n "a", [Printf.sprintf "%c" 'x'])"#, r#"("1-a", ["x"])"#);
+}
+
+#[test]
+fn exceptions_print_as_values() {
+    let text = r#"exception E of int exception Both of exn * int list exception Bare
+        ;; (E (-2), Both (Bare, [1]), Not_found, Exit, Failure "no")"#;
+    assert_prints(text, r#"(E (-2), Both (Bare, [1]), Not_found, Stdlib.Exit, Failure "no")"#);
+}
+
+#[test]
+fn code_that_needs_its_annotations_is_refused_where_it_stands() {
+    let nested = "type 'a nest = Z of 'a | S of ('a * 'a) nest
+        let rec depth : 'a. 'a nest -> int = function Z _ -> 0 | S n -> 1 + depth n";
+    let indexed = "type _ e = I : int -> int e | P : 'a e * 'b e -> ('a * 'b) e
+        let rec eval : type a. a e -> a = function I n -> n | P (a, b) -> (eval a, eval b)";
+    for (definitions, result) in [(nested, "depth (Z 1)"), (indexed, "eval (I 1)")] {
+        let folder = Folder::with("main.ml", format!("{definitions} ;; {result}"));
+        let message = folder.fopt(&["main.ml", "--emit=ocaml"]).failure(1);
+        assert!(message.contains("main.ml:2:") && message.contains("polymorphic recursion"), "{message}");
+        assert_prints(&format!("{definitions} ;; 1 + 1"), "2");
+    }
+    assert_prints("let rec size : 'a. 'a list -> int = function [] -> 0 | _ :: r -> 1 + size r ;; size [1]", "1");
 }
