@@ -40,6 +40,8 @@ pub struct Store {
     nodes: Vec<Node>,
     children: Vec<Ty>,
     pub level: u32,
+    /// Two types have conflicted, or one has come to contain itself.
+    pub has_clashed: bool,
     /// What is left for the current traversal.
     budget: usize,
 }
@@ -104,7 +106,8 @@ impl Store {
                 self.set(first, Node::Link(second));
                 these.zip(those).for_each(|(this, that)| self.unify(self.child(this), self.child(that)));
             }
-            _ => {
+            (left, right) => {
+                self.has_clashed |= matches!((left, right), (Node::Built(..), Node::Built(..)));
                 self.lose(first);
                 self.lose(second);
             }
@@ -122,6 +125,7 @@ impl Store {
             occurs |= other == var;
             (*level, *doubtful) = (most.min(*level), doubt || *doubtful);
         });
+        self.has_clashed |= occurs;
         self.set(var, if whole && !occurs { Node::Link(ty) } else { Node::Lost });
     }
 
@@ -257,5 +261,14 @@ pub fn assemble(head: Head, mut parts: impl Iterator<Item = Type>) -> Type {
         Head::Arrow(label) => {
             Type::Arrow(Rc::new((label, parts.next().unwrap_or_default(), parts.next().unwrap_or_default())))
         }
+    }
+}
+
+/// The type with the variables that `rename` gives, and the others unknown.
+pub fn renamed(ty: &Type, rename: &impl Fn(u32) -> Option<u32>) -> Type {
+    match (ty, split(ty)) {
+        (_, Some((head, parts))) => assemble(head, parts.into_iter().map(|part| renamed(part, rename))),
+        (Type::Var(index), _) => rename(*index).map_or(Type::Unknown, Type::Var),
+        _ => Type::Unknown,
     }
 }
