@@ -9,7 +9,7 @@ use crate::analysis::values::{Aim, Sensitivity, Values};
 use crate::check::generate::for_all;
 use crate::collections::Map;
 use crate::eval::{Event, Value, observe};
-use crate::ir::{Names, Semantics, Var};
+use crate::ir::{Names, Native, Prim, Semantics, Type, Var};
 use crate::lower::{Options, Purpose, read};
 use crate::source::Source;
 
@@ -40,6 +40,8 @@ impl Judge<'_> {
                 self.running.pop();
                 self.handlers.retain(|&(_, depth)| depth <= self.running.len());
             }
+            // A printer that still waits for arguments has printed nothing.
+            Event::Performing(Prim::Native(Native::FormatTo)) if self.is_making_a_function() => {}
             Event::Performing(prim) => {
                 let behaviour = prim.behaviour();
                 self.require(0, "input or output", |effect| !behaviour.io || effect.does_io());
@@ -58,6 +60,10 @@ impl Judge<'_> {
             }
             Event::Bound(_) | Event::Calling(_) | Event::Entered(_) => {}
         }
+    }
+
+    fn is_making_a_function(&self) -> bool {
+        self.running.last().is_some_and(|&(var, _)| matches!(self.names[var].ty, Type::Arrow(_)))
     }
 
     fn unwind(&mut self, depth: usize) {
