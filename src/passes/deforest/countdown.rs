@@ -29,7 +29,8 @@ pub fn counting_up(twin: &Binding, names: &mut Names, effects: &Effects) -> Opti
     let is_end = |body: &Term| body.as_op() == Some(&Op::Atom(Const::NIL.into()));
     let ends_when = (first.pattern == Pattern::OneOf(vec![Const::bool(true)])) == is_end(&first.body);
     let (end, round) = if is_end(&first.body) { (first, second) } else { (second, first) };
-    let (counter, bound) = (operands[0].as_var().filter(|var| lambda.params.contains(var))?, operands[1].clone());
+    let [counter, bound] = &operands[..] else { return None };
+    let (counter, bound) = (counter.as_var().filter(|var| lambda.params.contains(var))?, bound.clone());
     let offset = match (comparison, ends_when) {
         (Prim::Less, true) | (Prim::GreaterEqual, false) => 0,
         (Prim::LessEqual | Prim::Equal, true) | (Prim::Greater | Prim::NotEqual, false) => 1,

@@ -143,3 +143,11 @@ fn an_array_that_is_made_after_all_keeps_its_definition() {
           (Array.map succ (Array.init size Fun.id))))";
     assert_eq!(native(&optimize(text, &[ALONE, "--whole-program"])).success(), "3");
 }
+
+#[test]
+fn a_gathering_loop_may_test_what_it_forces() {
+    let text = "let rec from n = lazy (if n > 3 then `End else `More (n, from (n + 1)))
+        let rec gather acc s = match Lazy.force s with `End -> acc | `More (x, rest) -> gather (x :: acc) rest
+        let () = List.iter print_int (gather [] (from 1))";
+    assert_eq!(native(&optimize(text, &[ALONE])).success(), "321");
+}
