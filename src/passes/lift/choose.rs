@@ -118,5 +118,12 @@ fn arity(def: &Def) -> usize {
 }
 
 fn listed(vars: &[Var], names: &Names) -> String {
-    vars.iter().map(|&var| format!("`{}`", names[var].name)).collect::<Vec<_>>().join(", ")
+    let named = vars.iter().filter(|&&var| !names[var].temporary);
+    let mut parts: Vec<String> = named.map(|&var| format!("`{}`", names[var].name)).collect();
+    match vars.len() - parts.len() {
+        0 => {}
+        1 => parts.push("an intermediate result".to_owned()),
+        count => parts.push(format!("{count} intermediate results")),
+    }
+    parts.join(", ")
 }
