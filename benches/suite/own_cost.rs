@@ -23,7 +23,7 @@ pub fn optimizer(fopt: &Path) {
         fs::write(&path, pipelines(lines / 5)).expect("a scratch file");
         let cost = least_cost(Command::new(fopt).arg(&path));
         let compile =
-            || format!("{:.2}", run(Command::new("ocamlopt").args(["-c", "-w", "-a"]).arg(&path)).cost.seconds);
+            || format!("{:.2}", least_cost(Command::new("ocamlopt").args(["-c", "-w", "-a"]).arg(&path)).seconds);
         let compiler = if lines <= LARGEST_COMPILED { compile() } else { "not measured".to_owned() };
         println!("| {lines} | {:.3} | {:.0} | {compiler} |", cost.seconds, cost.megabytes);
     }
