@@ -20,7 +20,9 @@ use crate::ir::{Program, Semantics};
 /// The program's text, which reads back as the same program.
 pub fn program(program: &Program) -> Vec<u8> {
     let mut names = program.names.clone();
-    program.items.iter().for_each(|item| prepare::forget_stale_annotations(item, &mut names));
+    if names.vars().any(|var| prepare::is_annotated(&names[var])) {
+        program.items.iter().for_each(|item| prepare::forget_stale_annotations(item, &mut names));
+    }
     let survey = Survey::of(program, types::annotate(program, &mut names));
     let mut builder = Builder::new(names, &survey);
     let mut items = builder.items(&program.items);

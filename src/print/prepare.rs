@@ -4,6 +4,12 @@ use std::rc::Rc;
 
 use crate::ir::{Atom, Binding, DataId, Def, Item, Names, Op, Prim, Type, TypeId, Var, VarInfo, Written};
 
+/// Whether the user wrote a type for it.
+pub fn is_annotated(info: &VarInfo) -> bool {
+    let is_typed = |written: &Rc<Written>| written.annotation.is_some() || written.result_annotation.is_some();
+    !info.library && info.written.as_ref().is_some_and(is_typed)
+}
+
 /// Forgets the annotations that may no longer be right: a name of a type may mean something else
 /// in a later item, and a pass may change what a function returns.
 pub fn forget_stale_annotations(item: &Item, names: &mut Names) {

@@ -90,8 +90,9 @@ impl ProductionId {
 }
 
 impl<'a> Graph<'a> {
-    pub fn new(width: usize) -> Graph<'a> {
-        let (nodes, productions, has_escaped, overflowed, agenda) = Default::default();
+    pub fn new(width: usize, expected_nodes: usize) -> Graph<'a> {
+        let nodes = Vec::with_capacity(expected_nodes);
+        let (productions, has_escaped, overflowed, agenda) = Default::default();
         let mut graph = Graph { width, nodes, productions, has_escaped, overflowed, agenda };
         graph.add_nodes(3);
         for kind in [Kind::Unknown, Kind::Delayed] {

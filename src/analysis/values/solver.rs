@@ -15,7 +15,10 @@ const MAX_NARROWINGS: usize = 8;
 
 pub fn solve(program: &Program, sensitivity: Sensitivity, aim: Aim) -> Values<'_> {
     let layout = Layout::of(program);
-    let mut graph = Graph::new(if aim == Aim::Explain { WIDTH_TO_EXPLAIN } else { WIDTH_TO_REWRITE });
+    let width = if aim == Aim::Explain { WIDTH_TO_EXPLAIN } else { WIDTH_TO_REWRITE };
+    // Besides a node for each slot, there are those of arms and constants.
+    let slots: usize = layout.functions().iter().map(|function| function.slots as usize).sum();
+    let mut graph = Graph::new(width, 2 * slots);
     let frames = Frames::new(&layout, &mut graph, sensitivity);
     let has_unseen_code = !program.carried.is_empty();
     let (tasks, sites, constants, predefined, narrowings, calls, attempted) = Default::default();
