@@ -49,7 +49,8 @@ pub struct Occurrences {
 impl Occurrences {
     /// The uses in all the items.
     pub fn of_program(program: &Program) -> Occurrences {
-        let mut occurrences = Occurrences { positions: VarTable::for_all(&program.names), ..Occurrences::default() };
+        let (entries, positions) = (Vec::with_capacity(program.names.vars().len()), VarTable::for_all(&program.names));
+        let mut occurrences = Occurrences { entries, positions, ..Occurrences::default() };
         program.items.iter().for_each(|item| item.for_each_term(|term| occurrences.add_term(term)));
         occurrences
     }

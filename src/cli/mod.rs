@@ -21,7 +21,7 @@ use clap::{CommandFactory, Parser};
 
 use self::arguments::{Arguments, Command, FindingsFormat, Format};
 use self::console::Console;
-use crate::pipeline::with_deep_stack;
+use crate::pipeline::on_kept_thread;
 use crate::source::{Diagnostic, Source, near_miss};
 
 const REJECTED: u8 = 1;
@@ -58,7 +58,8 @@ pub fn main() -> ExitCode {
         Some(Command::Analyze(analyze)) if analyze.format == FindingsFormat::Json => Format::Json,
         Some(_) => Format::Text,
     });
-    with_deep_stack(|| dispatch(&arguments, console).unwrap_or_else(|failure| complain(failure, console))).into()
+    // If the thread ended, the allocator would go through all its memory just before the process does.
+    on_kept_thread(move || dispatch(&arguments, console).unwrap_or_else(|failure| complain(failure, console))).into()
 }
 
 /// Since the first word may be a file or a command, clap cannot tell what a slip there was meant to be.

@@ -37,6 +37,22 @@ impl Term {
         }
     }
 
+    /// Puts before each binding those that `visit` gives for it. Mostly there are none, and nothing moves.
+    pub fn insert_before_each<New: IntoIterator<Item = Binding>>(
+        &mut self,
+        mut visit: impl FnMut(&mut Binding) -> New,
+    ) {
+        let mut added = Vec::new();
+        for (index, binding) in self.bindings.iter_mut().enumerate() {
+            added.extend(visit(binding).into_iter().map(|new| (index, new)));
+        }
+        if !added.is_empty() {
+            added.extend(self.bindings.drain(..).enumerate());
+            added.sort_by_key(|(index, _)| *index);
+            self.bindings.extend(added.into_iter().map(|(_, binding)| binding));
+        }
+    }
+
     /// This term, after `fields` are bound to those of `whole`, whose type has no other constructor.
     pub fn unpacking(self, whole: Atom, ctor: Ctor, fields: Vec<Var>, names: &mut Names) -> Term {
         let span = self.span;

@@ -15,6 +15,7 @@ mod primitive;
 mod program;
 mod query;
 mod reach;
+mod shared;
 mod skeleton;
 mod term;
 mod types;
@@ -28,6 +29,7 @@ pub use native::Native;
 pub use primitive::{Behaviour, Notation, Prim};
 pub use program::{Item, ItemKind, Program};
 pub use reach::Reach;
+pub use shared::Shared;
 pub use skeleton::{Declaration, Entity, ModuleId, ModuleInfo};
 pub use term::{
     Arm, Atom, Binding, Call, Carried, Continuation, Ctor, Def, ExceptionDecl, For, Hole, Join, Label, Labels, Lambda,

@@ -284,6 +284,11 @@ impl Names {
         !cases.is_empty() && cases.iter().all(|&case| self[case].fields.is_empty())
     }
 
+    /// Whether `ocamlopt` compares values of this type without its generic routine.
+    pub fn is_primitive(&self, ty: &Type) -> bool {
+        ty.is_scalar() || ty.head().is_some_and(|id| self.is_enumeration(id))
+    }
+
     pub fn type_of(&self, atom: &Atom) -> Type {
         match atom {
             Atom::Var(var) => self[*var].ty.clone(),

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Const, DataId, Name, Prim, Text, Type, Var};
+use super::{Const, DataId, Name, Prim, Shared, Text, Type, Var};
 use crate::source::Span;
 
 /// Evaluating a term runs its bindings in order, then `op`. The result is never suspended.
@@ -53,7 +53,7 @@ pub enum Op {
     Field(DataId, usize, Atom),
     /// The record, then the new value.
     SetField(DataId, usize, Atom, Atom),
-    Lambda(Box<Lambda>),
+    Lambda(Shared<Lambda>),
     Call(Call),
     /// The arms are disjoint, but for a last `Pattern::Any`, and together exhaustive.
     Match(Atom, Vec<Arm>),
@@ -211,7 +211,7 @@ impl Term {
     }
 
     pub fn lambda(params: Vec<Var>, body: Term, span: Span) -> Term {
-        Term::new(Op::Lambda(Box::new(Lambda { params, labels: Labels::NONE, body })), span)
+        Term::new(Op::Lambda(Lambda { params, labels: Labels::NONE, body }.into()), span)
     }
 
     pub fn call(callee: impl Into<Atom>, args: Vec<Atom>, span: Span) -> Term {
@@ -239,7 +239,7 @@ impl Term {
         self.bindings.is_empty().then_some(&self.op)
     }
 
-    pub fn as_lambda(&self) -> Option<&Lambda> {
+    pub fn as_lambda(&self) -> Option<&Shared<Lambda>> {
         match self.as_op() {
             Some(Op::Lambda(lambda)) => Some(lambda),
             _ => None,

@@ -35,16 +35,14 @@ pub struct PassContext {
     last_tidy: Option<(u64, bool)>,
     /// For each pass that has run, the recorder's total when it last ended.
     last_runs: Map<&'static str, u64>,
+    /// The present pass has run before.
+    is_repeated: bool,
 }
 
 impl PassContext {
     /// A context for the passes on one program.
     pub fn new(recorder: Recorder, relaxed: bool, sensitivity: Sensitivity) -> PassContext {
-        PassContext { recorder, relaxed, sensitivity, last_tidy: None, last_runs: Map::default() }
-    }
-
-    fn has_run(&self, pass: &str) -> bool {
-        self.last_runs.contains_key(pass)
+        PassContext { recorder, relaxed, sensitivity, ..PassContext::default() }
     }
 }
 
@@ -138,6 +136,7 @@ impl Pass {
         if context.last_runs.get(self.name) == Some(&context.recorder.total()) {
             return;
         }
+        context.is_repeated = context.last_runs.contains_key(self.name);
         context.recorder.enter(self.name);
         (self.run)(program, context);
         context.last_runs.insert(self.name, context.recorder.total());

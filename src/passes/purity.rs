@@ -76,7 +76,8 @@ pub fn rewrite_items(
 ) {
     let mut purity = Purity::new(Effects::new(program, relaxed));
     let Program { names, items: finished, .. } = program;
-    for mut item in std::mem::take(finished) {
+    let room = Vec::with_capacity(finished.len());
+    for mut item in std::mem::replace(finished, room) {
         purity.start_item();
         finished.extend(rewrite(&mut item, names, &mut purity));
         if purity.is_behind() {

@@ -74,9 +74,7 @@ impl Inference<'_> {
 
     /// Whether a comparison with it takes a bounded time, whatever the other operand is.
     fn is_small(&self, operand: &Atom) -> bool {
-        let is_small = |ty: &Type| {
-            ty.head().is_some_and(|id| id != TypeId::STRING && (ty.is_scalar() || self.names.is_enumeration(id)))
-        };
+        let is_small = |ty: &Type| self.names.is_primitive(ty) && ty.head() != Some(TypeId::STRING);
         match operand.as_var().map(|var| &self.names[var].ty) {
             None => true,
             Some(Type::Tuple(parts)) => parts.iter().all(is_small),

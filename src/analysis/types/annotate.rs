@@ -123,7 +123,7 @@ impl<'n> Inference<'n> {
                 });
             }
             _ if prim.is_comparison() => self.demand_of(operands, [params[0]; 2], |inference, ty| {
-                (ty.is_scalar() || inference.is_immediate(ty)).then(|| ty.clone())
+                inference.names.is_primitive(ty).then(|| ty.clone())
             }),
             _ => {}
         }

@@ -14,11 +14,14 @@ use crate::ir::{
 };
 use crate::source::Span;
 
+/// About how many nodes a program needs for each of its variables.
+const NODES_PER_VAR: usize = 3;
+
 #[derive(Clone, Copy)]
 pub struct Scheme {
     pub ty: Ty,
     /// Its index in `Inference::families`, if it is polymorphic.
-    family: Option<usize>,
+    family: Option<u32>,
 }
 
 /// The variables that one `let` has generalized.
@@ -46,7 +49,8 @@ pub struct Inference<'n> {
 
 impl<'n> Inference<'n> {
     pub fn run(program: &Program, names: &'n Names, demands: Option<Demands>) -> Inference<'n> {
-        let (store, schemes, families, exceptions, joins) = Default::default();
+        let (store, schemes) = (Store::new(NODES_PER_VAR * names.vars().len()), VarTable::for_all(names));
+        let (families, exceptions, joins) = Default::default();
         let mut inference =
             Inference { names, store, schemes, families, demands, first_clash: None, exceptions, joins };
         for item in program.items.iter().filter(|item| !item.is_implied()) {
@@ -90,7 +94,7 @@ impl<'n> Inference<'n> {
             Atom::Const(constant) => return self.constant(constant),
         };
         let Some(scheme) = self.schemes[var] else { return self.store.import(&self.names[var].ty, &mut Vec::new()) };
-        let Some(family) = scheme.family.map(|index| &mut self.families[index]) else { return scheme.ty };
+        let Some(family) = scheme.family.map(|index| &mut self.families[index as usize]) else { return scheme.ty };
         let pairs: Vec<_> = family.generics.iter().map(|&generic| (generic, self.store.instance_of(generic))).collect();
         family.instances.extend(pairs.iter().map(|(_, instance)| instance));
         self.store.substitute(scheme.ty, &pairs)
@@ -198,7 +202,7 @@ impl<'n> Inference<'n> {
         }
         let exported = vars.clone().any(|var| self.names[var].exported);
         for var in vars {
-            self.schemes[var].iter_mut().for_each(|scheme| scheme.family = Some(self.families.len()));
+            self.schemes[var].iter_mut().for_each(|scheme| scheme.family = Some(self.families.len() as u32));
         }
         self.families.push(Family { generics, instances: Vec::new(), exported });
     }

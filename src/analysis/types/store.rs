@@ -47,6 +47,10 @@ pub struct Store {
 }
 
 impl Store {
+    pub fn new(expected_nodes: usize) -> Store {
+        Store { nodes: Vec::with_capacity(expected_nodes), ..Store::default() }
+    }
+
     fn add(&mut self, node: Node) -> Ty {
         self.nodes.push(node);
         Ty(self.nodes.len() as u32 - 1)

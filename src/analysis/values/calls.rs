@@ -97,7 +97,9 @@ impl Frames {
         let slots: usize = layout.functions().iter().map(|function| function.slots as usize).sum();
         let by_function = vec![Vec::new(); layout.functions().len()];
         let most_nodes = BASE_BUDGET + NODES_PER_SLOT * slots;
-        let (frames, by_key, merged, entered, starved, partial, continued) = Default::default();
+        let frames = Vec::with_capacity(layout.functions().len());
+        let by_key = Map::with_capacity_and_hasher(layout.functions().len(), Default::default());
+        let (merged, entered, starved, partial, continued) = Default::default();
         let mut frames = Frames {
             sensitivity,
             frames,

@@ -160,7 +160,7 @@ impl Translator<'_> {
                 Op::SetField(id, index, self.operand(record, Mode::Strict, out), value)
             }
             Kind::Function(params, labels, body) => {
-                Op::Lambda(Box::new(Lambda { params, labels, body: self.term(*body) }))
+                Op::Lambda(Lambda { params, labels, body: self.term(*body) }.into())
             }
             Kind::Call(callee, args, labels) => {
                 let args = self.operands(args, Mode::Lazy, out);

@@ -32,7 +32,7 @@ impl Fuser<'_> {
         let (step, rest) = (self.names.fresh_strict("step", span), self.names.fresh_like(fold.name));
         let mut defs = Vec::new();
         for (&member, &var) in group.iter().zip(&members) {
-            let lambda = Op::Lambda(Box::new(self.functions.get(member)?.lambda.clone()));
+            let lambda = Op::Lambda(self.functions.get(member)?.lambda.clone());
             defs.push(Def { var, value: renaming.copy(&Term::new(lambda, span), self.names) });
         }
         let mut pusher = Pusher {

@@ -61,13 +61,13 @@ impl Fuser<'_> {
         }
         let mut renaming = Renaming::at(term.span);
         let name = renaming.rename(callee, self.names);
-        let copy = renaming.copy(&Term::new(Op::Lambda(Box::new(lambda)), term.span), self.names);
+        let copy = renaming.copy(&Term::new(Op::Lambda(lambda.into()), term.span), self.names);
         let mut group = Binding::Rec(vec![Def { var: name, value: copy }]);
         let Fuser { names, effects, functions, .. } = self;
         let mut finisher = Finisher { names, effects, functions, reversal: None, first_new: 0 };
         call.args.splice(0..0, flatten(&mut group, &Set::default(), &mut finisher).ok()?);
         let Op::Lambda(lambda) = group.defs_mut()[0].value.take().op else { return None };
-        let mut fold = as_fold(*lambda, name, &call.args, list)?;
+        let mut fold = as_fold(lambda.into_inner(), name, &call.args, list)?;
         for def in fold.round.bindings.iter_mut().flat_map(Binding::defs_mut) {
             let is_small = |body: &Term| body.size_within(SMALL).is_some();
             self.unfolded(&def.value).filter(is_small).into_iter().for_each(|body| def.value = body);

@@ -9,7 +9,7 @@ use crate::analysis::effects::Effects;
 use crate::analysis::recursion::is_loop;
 use crate::collections::{Map, Set};
 use crate::ir::{
-    Atom, Binding, Call, DataKind, Def, Inlining, Label, Lambda, ModuleId, Names, Op, Prim, Reach, Term, Var,
+    Atom, Binding, Call, DataKind, Def, Inlining, Label, Lambda, ModuleId, Names, Op, Prim, Reach, Shared, Term, Var,
 };
 
 /// No larger function is ever unfolded.
@@ -18,7 +18,7 @@ const MAX_SIZE: usize = 600;
 #[derive(Debug)]
 pub struct Function {
     pub var: Var,
-    pub lambda: Lambda,
+    pub lambda: Shared<Lambda>,
     /// The members of its `let rec`; none if it is not recursive.
     pub group: Rc<[Var]>,
     /// The local variables that its group uses; those that it does not bind itself, it captures.
@@ -35,6 +35,8 @@ pub struct Function {
     pub ends_in_calls: bool,
     /// It holds a loop, a handler or mutable state, which unfolding would only lay open.
     pub is_bulky: bool,
+    /// It calls nothing, so it holds no pipeline.
+    pub is_leaf: bool,
     /// It composes stages that were given to it as functions.
     pub is_composed: bool,
     /// It hands what it makes to another producer, as `concat_map` does to `@`.
@@ -129,7 +131,7 @@ impl Functions {
         }
         if let Some(lambda) = self.with_missing_parameters(&def.value, names) {
             let is_composed = self.passes_producer(&lambda.body);
-            return self.learn_function(def.var, lambda, is_composed, names);
+            return self.learn_function(def.var, lambda.into(), is_composed, names);
         }
         if roles::flow_of_value(&def.value, self, names).is_built {
             self.flows.insert(def.var, Flow::BUILT);
@@ -147,9 +149,9 @@ impl Functions {
         }
     }
 
-    fn learn_function(&mut self, var: Var, lambda: Lambda, is_composed: bool, names: &Names) {
+    fn learn_function(&mut self, var: Var, lambda: Shared<Lambda>, is_composed: bool, names: &Names) {
         self.named.insert(var);
-        let value = Term { op: Op::Lambda(Box::new(lambda)), ..Term::atom(var, names[var].span) };
+        let value = Term { op: Op::Lambda(lambda), ..Term::atom(var, names[var].span) };
         if let Some(mut function) = self.describe(vec![Def { var, value }], Rc::default(), names).pop() {
             function.is_composed = is_composed;
             self.insert(function);
@@ -217,7 +219,7 @@ impl Functions {
             let Op::Lambda(lambda) = def.value.op else { return None };
             Some(Function {
                 var: def.var,
-                lambda: *lambda,
+                lambda,
                 group: group.clone(),
                 captures: captures.clone(),
                 size: survey.size,
@@ -227,6 +229,7 @@ impl Functions {
                 is_deep,
                 ends_in_calls,
                 is_bulky: survey.is_bulky,
+                is_leaf: survey.is_leaf,
                 is_composed: false,
                 relays,
                 twin: None,
@@ -273,13 +276,14 @@ struct Survey {
     used: Vec<Var>,
     reach: Reach,
     is_bulky: bool,
+    is_leaf: bool,
 }
 
 impl Survey {
     /// None if the definition is not a function whose body may be unfolded.
     fn of(def: &Def, names: &Names) -> Option<Survey> {
         let (size, mut used, mut reach) = (def.value.size_within(MAX_SIZE)?, Vec::new(), Reach::Within(ModuleId::FILE));
-        let (mut is_bulky, mut is_delicate) = (false, names[def.var].inlining == Inlining::Never);
+        let (mut is_bulky, mut is_leaf, mut is_delicate) = (false, true, names[def.var].inlining == Inlining::Never);
         def.value.walk(&mut |term| {
             for binding in &term.bindings {
                 let Binding::Rec(defs) = binding else { continue };
@@ -289,6 +293,7 @@ impl Survey {
             term.op.for_each_use(|var| used.push(var));
             reach = reach.meet(Reach::of_op(&term.op, names), names);
             match &term.op {
+                Op::Call(_) => is_leaf = false,
                 Op::While(..) | Op::For(_) | Op::Try(_) => is_bulky = true,
                 Op::Construct(ctor, _) => is_bulky |= names.is_mutable(*ctor),
                 // Neither an exception nor an inline record can be a loop's parameter.
@@ -297,6 +302,6 @@ impl Survey {
                 _ => {}
             }
         });
-        (def.value.as_lambda().is_some() && !is_delicate).then_some(Survey { size, used, reach, is_bulky })
+        (def.value.as_lambda().is_some() && !is_delicate).then_some(Survey { size, used, reach, is_bulky, is_leaf })
     }
 }

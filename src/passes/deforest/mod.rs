@@ -51,7 +51,6 @@ crate::record::rules! {
 const MOST_ROUNDS: usize = 3;
 
 pub fn run(program: &mut Program, context: &mut PassContext) {
-    let is_repeated = context.has_run("deforest");
     inline::run(program, context);
     for round in 0..MOST_ROUNDS {
         arrays::forward_lengths(program);
@@ -59,7 +58,7 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
         let (occurrences, effects) = (Occurrences::of_program(program), Effects::new(program, context.relaxed));
         let items = std::mem::take(&mut program.items);
         let mut search = Search::new(Fuser::new(program, effects), &mut context.recorder, occurrences);
-        search.is_second_look = is_repeated || round > 0;
+        search.is_second_look = context.is_repeated || round > 0;
         let items = search.items(items);
         let has_siblings = search.has_siblings;
         program.items = items;

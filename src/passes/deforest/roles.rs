@@ -2,6 +2,8 @@
 //!
 //! These guesses only say where fusion is worth trying. Its soundness never rests on them.
 
+use std::ops::Deref;
+
 use std::ops::BitOr;
 
 use super::functions::Functions;
@@ -61,7 +63,7 @@ fn bit(index: usize) -> u32 {
 
 /// The roles of functions that are defined together. If one member produces, all do.
 pub fn of_group(defs: &[Def], group: &[Var], functions: &Functions, names: &Names) -> Vec<Role> {
-    let lambdas: Vec<&Lambda> = defs.iter().filter_map(|def| def.value.as_lambda()).collect();
+    let lambdas: Vec<&Lambda> = defs.iter().filter_map(|def| def.value.as_lambda().map(Deref::deref)).collect();
     let results: Vec<Flow> = lambdas.iter().map(|lambda| flow_of_result(lambda, group, functions, names)).collect();
     let is_built = results.iter().any(|result| result.is_built);
     let mut consumed: Vec<Vec<bool>> = lambdas.iter().map(|lambda| vec![false; lambda.params.len()]).collect();

@@ -84,10 +84,7 @@ enum Move {
 impl Hoister<'_> {
     fn term(&mut self, term: &mut Term) {
         term.for_each_child_mut(|child| self.term(child));
-        for mut binding in std::mem::take(&mut term.bindings) {
-            term.bindings.extend(self.out_of_functions(&mut binding, Scope::Function));
-            term.bindings.push(binding);
-        }
+        term.insert_before_each(|binding| self.out_of_functions(binding, Scope::Function));
         if let Op::For(_) | Op::While(..) = term.op {
             let hoisted = self.out_of(&mut term.op, Set::default(), Scope::Loop, LEAST_WORK);
             term.bindings.extend(hoisted);

@@ -1,6 +1,6 @@
 //! What decides whether lifting pays: where each variable is bound, and from where it is used.
 
-use crate::ir::{Binding, Def, Names, Op, Program, Term, Var, VarTable};
+use crate::ir::{Binding, Def, Item, Names, Op, Term, Var, VarTable};
 use crate::passes::walk::callee_of;
 
 /// How many constructs of each kind lie around a point.
@@ -41,21 +41,21 @@ pub struct Captures(VarTable<Capture>);
 
 struct Walk<'a> {
     names: &'a Names,
-    table: VarTable<Capture>,
+    table: &'a mut VarTable<Capture>,
     depth: Depth,
 }
 
 impl Captures {
-    pub fn of_program(program: &Program) -> Captures {
-        let mut walk =
-            Walk { names: &program.names, table: VarTable::for_all(&program.names), depth: Depth::default() };
-        for item in &program.items {
-            match item.binding() {
-                Some(binding) => walk.binding(binding, &[]),
-                None => item.for_each_term(|term| walk.term(term, &[], false)),
-            }
+    pub fn new(names: &Names) -> Captures {
+        Captures(VarTable::for_all(names))
+    }
+
+    pub fn add_item(&mut self, item: &Item, names: &Names) {
+        let mut walk = Walk { names, table: &mut self.0, depth: Depth::default() };
+        match item.binding() {
+            Some(binding) => walk.binding(binding, &[]),
+            None => item.for_each_term(|term| walk.term(term, &[], false)),
         }
-        Captures(walk.table)
     }
 
     pub fn of(&self, var: Var) -> Capture {

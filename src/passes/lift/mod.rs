@@ -33,8 +33,8 @@ const LONGEST_VAGUE_NAME: usize = 6;
 
 pub fn run(program: &mut Program, context: &mut PassContext) {
     let mut lifter = Lifter {
-        occurrences: Occurrences::of_program(program),
-        captures: Captures::of_program(program),
+        occurrences: Occurrences::default(),
+        captures: Captures::new(&program.names),
         names: &mut program.names,
         recorder: &mut context.recorder,
         host: Host::default(),
@@ -42,12 +42,17 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
         tied: Set::default(),
         lifted: Vec::new(),
     };
-    program.items = std::mem::take(&mut program.items).into_iter().flat_map(|item| lifter.item(item)).collect();
+    let mut items = Vec::with_capacity(program.items.len());
+    for item in program.items.drain(..) {
+        if holds_function(&item) { items.extend(lifter.item(item)) } else { items.push(item) }
+    }
+    program.items = items;
 }
 
 struct Lifter<'a> {
     names: &'a mut Names,
     recorder: &'a mut Recorder,
+    /// The uses within the item, which are all that a local variable has.
     occurrences: Occurrences,
     captures: Captures,
     host: Host,
@@ -87,6 +92,9 @@ impl Lifter<'_> {
             is_joined: false,
             has_ties: false,
         };
+        self.captures.add_item(&item, self.names);
+        self.occurrences.clear();
+        item.for_each_term(|term| self.occurrences.add_term(term));
         item.for_each_term_mut(|term| self.term(term));
         let lifted = std::mem::take(&mut self.lifted);
         let module = item.module;
@@ -165,6 +173,17 @@ impl Lifter<'_> {
         let info = &mut self.names[def.var];
         (info.name, info.temporary) = (name.into(), false);
     }
+}
+
+/// Whether the item has a local function.
+fn holds_function(item: &Item) -> bool {
+    let mut found = false;
+    item.for_each_term(|outer| {
+        outer.walk(&mut |term| {
+            found |= term.bindings.iter().flat_map(Binding::defs).any(|def| def.value.as_lambda().is_some())
+        });
+    });
+    found
 }
 
 fn definitions(bindings: Vec<Binding>) -> Vec<Def> {

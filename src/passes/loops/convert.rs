@@ -47,7 +47,7 @@ pub fn as_while_loop(def: &Def, names: &mut Names) -> Option<Term> {
     let mut bindings = std::mem::take(&mut looped.setup);
     bindings.push(Binding::statement(Term::new(repeat, looped.span), looped.names));
     lambda.body = after.after(bindings);
-    Some(Term::new(Op::Lambda(Box::new(lambda)), def.value.span))
+    Some(Term::new(Op::Lambda(lambda.into()), def.value.span))
 }
 
 struct Loop<'a> {

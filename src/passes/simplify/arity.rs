@@ -13,6 +13,7 @@ use super::knowledge::{Function, Known};
 use super::sweep::Sweep;
 use crate::ir::{Atom, Binding, Def, Inlining, Labels, Lambda, MAX_PARAMS, Op, Term, Var};
 use crate::passes::naming::{atoms, params_named_after};
+use crate::passes::walk::callee_of;
 
 /// The most operations that may be repeated on each call.
 const CHEAP_WORK: usize = 12;
@@ -83,14 +84,14 @@ impl Sweep<'_> {
         {
             self.recorder.count(RAISE_ARITY);
             let lambda = self.abstracted(value.take(), returned);
-            *value = Term::new(Op::Lambda(Box::new(lambda)), self.names[var].span);
+            *value = Term::new(Op::Lambda(lambda.into()), self.names[var].span);
         }
     }
 
     /// A partial application as a function of the missing arguments.
     pub fn saturated(&mut self, partial: Term) -> Option<Term> {
         let (returned, span) = (self.returned_function(&partial)?, partial.span);
-        Some(Term::new(Op::Lambda(Box::new(self.abstracted(partial, returned))), span))
+        Some(Term::new(Op::Lambda(self.abstracted(partial, returned).into()), span))
     }
 
     fn abstracted(&mut self, mut body: Term, Returned { labels, models }: Returned) -> Lambda {
@@ -163,7 +164,7 @@ impl Sweep<'_> {
 /// Whether `body` may return what a recursive call returns. Any number of calls then come before the
 /// function is found, and each use of the function would repeat them. `specialize` takes the uses that lose nothing.
 fn searches(body: &Term, group: &[(Var, usize)]) -> bool {
-    let recurses = |op: &Op| matches!(op, Op::Call(call) if group.iter().any(|it| call.callee == it.0.into()));
+    let recurses = |op: &Op| callee_of(op).is_some_and(|callee| group.iter().any(|(var, _)| *var == callee));
     let mut results = Vec::new();
     body.walk(&mut |term| {
         let defs = term.bindings.iter().flat_map(Binding::defs);

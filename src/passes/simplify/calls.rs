@@ -46,7 +46,7 @@ impl Sweep<'_> {
     }
 
     fn inline(&mut self, callee: Var, function: &Function, call: &Call, span: Span, result: Uses) -> Option<Term> {
-        let unfolding = function.unfolding.as_ref()?;
+        let unfolding = function.candidate.as_ref()?.unfolding(self.names, &mut self.scratch)?;
         let is_partial = call.args.len() < function.params.len();
         // A partial application that is only ever completed is better merged with its completions.
         if is_partial && (result.count > 0 && result.calls == result.count || !self.gets_function(call)) {

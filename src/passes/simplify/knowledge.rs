@@ -7,9 +7,9 @@ use std::rc::Rc;
 
 use super::identity::Mapper;
 use super::sweep::Sweep;
-use super::unfolding::{Argument, Unfolding, shrinking_param};
+use super::unfolding::{Argument, Candidate, shrinking_param};
 use crate::collections::PersistentMap;
-use crate::ir::{Atom, Call, Const, Ctor, Inlining, Labels, Lambda, Op, Prim, Term, Var};
+use crate::ir::{Atom, Call, Const, Ctor, Inlining, Labels, Lambda, Op, Prim, Shared, Term, Var};
 use crate::passes::naming::can_name;
 
 #[derive(Debug)]
@@ -32,7 +32,7 @@ pub enum Known {
 pub struct Function {
     pub params: Vec<Var>,
     pub labels: Labels,
-    pub unfolding: Option<Unfolding>,
+    pub candidate: Option<Candidate>,
     pub is_identity: bool,
     pub mapper: Option<Mapper>,
 }
@@ -41,7 +41,7 @@ impl Function {
     /// A function whose body is not to be looked at.
     pub fn opaque(lambda: &Lambda) -> Function {
         let (params, labels) = (lambda.params.clone(), lambda.labels.clone());
-        Function { params, labels, unfolding: None, is_identity: false, mapper: None }
+        Function { params, labels, candidate: None, is_identity: false, mapper: None }
     }
 }
 
@@ -156,33 +156,27 @@ impl Sweep<'_> {
         self.remember(var, known);
     }
 
-    fn describe(&mut self, var: Var, lambda: &Lambda) -> Function {
+    fn describe(&self, var: Var, lambda: &Shared<Lambda>) -> Function {
         let largest = match self.names[var].inlining {
             Inlining::Never => return Function::opaque(lambda),
             Inlining::Always => usize::MAX,
             Inlining::Auto => self.policy.map_or(TRIVIAL_SIZE, |policy| policy.largest),
         };
         let is_identity = matches!(lambda.params[..], [param] if lambda.body.as_op() == Some(&Op::Atom(param.into())));
-        Function { unfolding: self.unfolding(lambda, largest), is_identity, ..Function::opaque(lambda) }
+        Function { candidate: Some(Candidate::new(lambda, largest, None)), is_identity, ..Function::opaque(lambda) }
     }
 
     /// Notes a function that calls itself, and no other of its `let rec`.
-    pub fn learn_recursive(&mut self, var: Var, lambda: &Lambda) {
+    pub fn learn_recursive(&mut self, var: Var, lambda: &Shared<Lambda>) {
         let mut function = Function::opaque(lambda);
         if self.names[var].inlining != Inlining::Never {
             function.mapper = Mapper::recognize(var, lambda, self.names);
             if let Some(policy) = self.policy
                 && let descends_on @ Some(_) = shrinking_param(var, lambda)
             {
-                function.unfolding =
-                    self.unfolding(lambda, policy.largest).map(|body| Unfolding { descends_on, ..body });
+                function.candidate = Some(Candidate::new(lambda, policy.largest, descends_on));
             }
         }
         self.remember(var, Known::Function(function));
-    }
-
-    fn unfolding(&mut self, lambda: &Lambda, largest: usize) -> Option<Unfolding> {
-        let size = lambda.body.size_within(largest)?;
-        Some(Unfolding::new(lambda, size, self.names, &mut self.scratch))
     }
 }

@@ -14,7 +14,7 @@ use super::{BETA, COPY, DEAD_CODE, FLATTEN, NEEDLESS_THUNK, REUSE};
 use crate::analysis::occurrences::{Occurrences, Uses};
 use crate::collections::{Map, Set};
 use crate::ir::{
-    Arm, Atom, Binding, Def, Inlining, Join, Mode, ModuleId, Names, Op, Pattern, Prim, Term, Var, VarTable,
+    Arm, Atom, Binding, Def, Inlining, Join, Lambda, Mode, ModuleId, Names, Op, Pattern, Prim, Term, Var, VarTable,
 };
 use crate::passes::purity::Purity;
 use crate::record::Recorder;
@@ -344,7 +344,8 @@ impl Sweep<'_> {
                 if bindings.is_empty() && call.args.len() >= lambda.params.len() =>
             {
                 self.recorder.count(BETA);
-                Some(self.apply(lambda.params, lambda.body, &call, span))
+                let Lambda { params, body, .. } = lambda.into_inner();
+                Some(self.apply(params, body, &call, span))
             }
             (Term { op: Op::Lazy(body), .. }, Op::Prim(Prim::Force, _)) => {
                 self.recorder.count(NEEDLESS_THUNK);

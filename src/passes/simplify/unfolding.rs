@@ -1,8 +1,10 @@
 //! A function's body, kept ready for copying, and what an inlining policy gets to see.
 
+use std::cell::OnceCell;
+
 use crate::analysis::occurrences::{Occurrences, Uses};
 use crate::analysis::recursion::for_each_call_of;
-use crate::ir::{Atom, Lambda, Names, Op, Reach, Var};
+use crate::ir::{Atom, Lambda, Names, Op, Reach, Shared, Var};
 
 /// Decides which calls are replaced by a copy of the callee.
 #[derive(Clone, Copy)]
@@ -33,9 +35,29 @@ pub enum Argument {
     Function,
 }
 
+/// A function that may be copied. Many are never called, so it is studied at its first call.
+#[derive(Debug)]
+pub struct Candidate {
+    lambda: Shared<Lambda>,
+    largest: usize,
+    descends_on: Option<usize>,
+    unfolding: OnceCell<Option<Box<Unfolding>>>,
+}
+
+impl Candidate {
+    pub fn new(lambda: &Shared<Lambda>, largest: usize, descends_on: Option<usize>) -> Candidate {
+        Candidate { lambda: lambda.clone(), largest, descends_on, unfolding: OnceCell::new() }
+    }
+
+    /// None if the function is too large.
+    pub fn unfolding(&self, names: &Names, scratch: &mut Occurrences) -> Option<&Unfolding> {
+        self.unfolding.get_or_init(|| Unfolding::of(self, names, scratch).map(Box::new)).as_deref()
+    }
+}
+
 #[derive(Debug)]
 pub struct Unfolding {
-    pub lambda: Lambda,
+    pub lambda: Shared<Lambda>,
     pub size: usize,
     pub reach: Reach,
     /// How the body uses each parameter.
@@ -51,7 +73,9 @@ pub struct Unfolding {
 }
 
 impl Unfolding {
-    pub(super) fn new(lambda: &Lambda, size: usize, names: &Names, scratch: &mut Occurrences) -> Unfolding {
+    fn of(candidate: &Candidate, names: &Names, scratch: &mut Occurrences) -> Option<Unfolding> {
+        let lambda = &candidate.lambda;
+        let size = lambda.body.size_within(candidate.largest)?;
         scratch.clear();
         scratch.add_term(&lambda.body);
         let mut builds_result = false;
@@ -60,7 +84,7 @@ impl Unfolding {
         });
         let mut holds_loop = false;
         lambda.body.walk(&mut |term| holds_loop |= matches!(term.op, Op::Lambda(_) | Op::For(_) | Op::While(..)));
-        Unfolding {
+        Some(Unfolding {
             lambda: lambda.clone(),
             size,
             reach: Reach::of(&lambda.body, names),
@@ -68,8 +92,8 @@ impl Unfolding {
             builds_result,
             compares_generically: lambda.body.compares_generically(names),
             holds_loop,
-            descends_on: None,
-        }
+            descends_on: candidate.descends_on,
+        })
     }
 }
 

@@ -16,7 +16,7 @@ use super::UNWRAP_RESULT;
 use super::knowledge::Known;
 use super::sweep::Sweep;
 use crate::collections::Map;
-use crate::ir::{Atom, Binding, Call, Ctor, Def, Inlining, Lambda, Mode, Op, Semantics, Term, Type, Var};
+use crate::ir::{Atom, Binding, Call, Ctor, Def, Inlining, Lambda, Mode, Names, Op, Semantics, Term, Type, Var};
 use crate::passes::naming::atoms;
 
 impl Sweep<'_> {
@@ -43,13 +43,8 @@ impl Sweep<'_> {
         {
             arities.remove(&var);
         }
-        let mut workers = Map::default();
-        for def in defs.iter().filter(|def| arities.contains_key(&def.var)) {
-            let worker = self.names.fresh_like(def.var);
-            self.names[worker].name = format!("{}_fn", self.names.identifier(def.var)).into();
-            self.names[worker].ty = Type::Unknown;
-            workers.insert(def.var, worker);
-        }
+        let splitting = defs.iter().filter(|def| arities.contains_key(&def.var));
+        let workers: Map<Var, Var> = splitting.map(|def| (def.var, self.worker_for(def.var, "fn"))).collect();
         let split: Vec<Def> = defs.iter_mut().filter_map(|def| self.split(def, ctor, &workers)).collect();
         defs.extend(split);
     }
@@ -64,19 +59,38 @@ impl Sweep<'_> {
 
     /// Leaves a wrapper in `def`, and returns its worker.
     fn without_suspension(&mut self, def: &mut Def) -> Option<Def> {
-        let (span, may_split) = (def.value.span, self.names[def.var].inlining == Inlining::Auto);
-        let lambda =
-            def.value.as_lambda_mut().filter(|it| may_split && it.labels.is_none() && it.body.bindings.is_empty())?;
-        let Op::Lazy(suspended) = &mut lambda.body.op else { return None };
-        let params: Vec<Var> = lambda.params.iter().map(|&param| self.names.fresh_like(param)).collect();
-        let worker = self.names.fresh_like(def.var);
-        (self.names[worker].name, self.names[worker].ty) =
-            (format!("{}_now", self.names.identifier(def.var)).into(), Type::Unknown);
-        let body = std::mem::replace(&mut **suspended, Term::call(worker, atoms(&params), span));
-        let value = Term::lambda(std::mem::replace(&mut lambda.params, params), body, span);
-        self.names[def.var].inlining = Inlining::Always;
+        let may_split = self.names[def.var].inlining == Inlining::Auto;
+        let body = &mut def.value.as_lambda_mut().filter(|it| may_split && it.labels.is_none())?.body;
+        let (Op::Lazy(suspended), []) = (&mut body.op, &body.bindings[..]) else { return None };
+        *body = suspended.take();
+        let worker = self.worker_for(def.var, "now");
         self.recorder.count(UNWRAP_RESULT);
-        Some(Def { var: worker, value })
+        self.leave_wrapper(def, worker, |call, _| {
+            let span = call.span;
+            Term::new(Op::Lazy(Box::new(call)), span)
+        })
+    }
+
+    fn worker_for(&mut self, function: Var, suffix: &str) -> Var {
+        let worker = self.names.fresh_like(function);
+        self.names[worker].name = format!("{}_{suffix}", self.names.identifier(function)).into();
+        self.names[worker].ty = Type::Unknown;
+        worker
+    }
+
+    /// Gives the function of `def` to `worker`, and leaves one that is `wrap` around a call of that.
+    fn leave_wrapper(
+        &mut self,
+        def: &mut Def,
+        worker: Var,
+        wrap: impl FnOnce(Term, &mut Names) -> Term,
+    ) -> Option<Def> {
+        let params: Vec<Var> =
+            def.value.as_lambda()?.params.iter().map(|&param| self.names.fresh_like(param)).collect();
+        let span = def.value.span;
+        let body = wrap(Term::call(worker, atoms(&params), span), self.names);
+        self.names[def.var].inlining = Inlining::Always;
+        Some(Def { var: worker, value: std::mem::replace(&mut def.value, Term::lambda(params, body, span)) })
     }
 
     /// The only constructor of its type, if the function returns it around a known function.
@@ -114,9 +128,7 @@ impl Sweep<'_> {
     /// Leaves a wrapper in `def`, and returns its worker.
     fn split(&mut self, def: &mut Def, ctor: Ctor, workers: &Map<Var, Var>) -> Option<Def> {
         let (worker, span) = (*workers.get(&def.var)?, def.value.span);
-        let mut value = def.value.take();
-        let lambda = value.as_lambda_mut()?;
-        lambda.body.for_each_exit_mut(&mut |exit| match &mut exit.op {
+        def.value.as_lambda_mut()?.body.for_each_exit_mut(&mut |exit| match &mut exit.op {
             Op::Construct(_, fields) => exit.op = Op::Atom(fields.remove(0)),
             Op::Call(Call { callee: Atom::Var(callee), .. }) => *callee = workers[callee],
             Op::Atom(whole) => {
@@ -130,13 +142,9 @@ impl Sweep<'_> {
         self.recorder.made(UNWRAP_RESULT, self.names[def.var].span, || {
             format!("`{name}` returns a function in a constructor; its callers now call that function directly")
         });
-        let params: Vec<Var> = lambda.params.iter().map(|&param| self.names.fresh_like(param)).collect();
-        let function = self.names.temporary("f", Mode::Strict, span);
-        let call = Term::call(worker, atoms(&params), span);
-        let body =
-            Term::new(Op::Construct(ctor, vec![function.into()]), span).after(vec![Binding::new(function, call)]);
-        def.value = Term::lambda(params, body, span);
-        self.names[def.var].inlining = Inlining::Always;
-        Some(Def { var: worker, value })
+        self.leave_wrapper(def, worker, |call, names| {
+            let function = names.temporary("f", Mode::Strict, span);
+            Term::new(Op::Construct(ctor, vec![function.into()]), span).after(vec![Binding::new(function, call)])
+        })
     }
 }

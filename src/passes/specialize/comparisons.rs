@@ -105,17 +105,12 @@ fn layout(ty: &Type, names: &Names) -> Option<(Ctor, Vec<Type>)> {
         }
         _ => return None,
     };
-    (types.len() <= MOST_FIELDS && types.iter().all(|ty| is_primitive(ty, names))).then_some((ctor, types))
-}
-
-/// Whether `ocamlopt` compares its values without the generic routine.
-fn is_primitive(ty: &Type, names: &Names) -> bool {
-    ty.is_scalar() || ty.head().is_some_and(|id| names.is_enumeration(id))
+    (types.len() <= MOST_FIELDS && types.iter().all(|ty| names.is_primitive(ty))).then_some((ctor, types))
 }
 
 /// Whether knowing this type lets a comparison be done in line.
 pub fn compares_in_line(ty: &Type, names: &Names) -> bool {
-    is_primitive(ty, names) || layout(ty, names).is_some()
+    names.is_primitive(ty) || layout(ty, names).is_some()
 }
 
 /// The first pair of fields that differ decides.

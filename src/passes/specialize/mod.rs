@@ -33,12 +33,15 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
         comparisons::open_arguments(program);
     }
     for _ in 0..MOST_ROUNDS {
-        if compares_at_open_types(program) {
+        let has_open_comparisons = compares_at_open_types(program);
+        if has_open_comparisons {
             types::refine(program);
         }
         let before = context.recorder.total();
         sites::specialize(program, &mut context.recorder);
-        comparisons::expand(program, &mut context.recorder);
+        if has_open_comparisons {
+            comparisons::expand(program, &mut context.recorder);
+        }
         if context.recorder.total() == before {
             break;
         }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::comparisons::compares_in_line;
 use super::copies::{Request, can_redirect, instantiate};
-use super::template::{Member, Template, may_call};
+use super::template::{Candidate, Member, Template, may_call};
 use super::{SHARE_COPY, SPECIALIZE};
 use crate::analysis::occurrences::{Occurrences, Uses};
 use crate::collections::{Map, PersistentMap, Set};
@@ -31,14 +31,14 @@ pub fn specialize(program: &mut Program, recorder: &mut Recorder) {
     let mut sites = Sites {
         names: &mut program.names,
         recorder,
-        templates: Map::default(),
+        candidates: Map::default(),
         functions: Map::default(),
         wide_frames: Set::default(),
         holders: Set::default(),
         top_level: Set::default(),
         shared: Map::default(),
         constant_copies: Map::default(),
-        finished: Vec::new(),
+        finished: Vec::with_capacity(program.items.len()),
         module: ModuleId::FILE,
         budget: 0,
         scratch: Occurrences::default(),
@@ -55,7 +55,7 @@ pub fn specialize(program: &mut Program, recorder: &mut Recorder) {
 struct Sites<'a> {
     names: &'a mut Names,
     recorder: &'a mut Recorder,
-    templates: Map<Var, Rc<Template>>,
+    candidates: Map<Var, Rc<Candidate>>,
     /// The known functions, with the number of arguments that each still needs.
     functions: Map<Var, usize>,
     /// Those that keep several values on the stack around their calls.
@@ -91,7 +91,7 @@ impl Sites<'_> {
 
     fn learn_top_level(&mut self, binding: &Binding) {
         self.learn_values(binding);
-        self.learn_template(binding);
+        self.learn_candidate(binding);
         self.top_level.extend(binding.defs().iter().map(|def| def.var));
     }
 
@@ -119,32 +119,31 @@ impl Sites<'_> {
         }
     }
 
-    fn learn_template(&mut self, binding: &Binding) {
-        if let Some(template) = Template::of(binding, self.names, &mut self.scratch).map(Rc::new) {
-            self.templates.extend(binding.defs().iter().map(|def| (def.var, template.clone())));
+    fn learn_candidate(&mut self, binding: &Binding) {
+        if let Some(candidate) = Candidate::of(binding).map(Rc::new) {
+            self.candidates.extend(binding.defs().iter().map(|def| (def.var, candidate.clone())));
         }
     }
 
     fn binding(&mut self, binding: &mut Binding, scope: &Scope) {
         self.learn_values(binding);
         binding.for_each_term_mut(|value| self.term(value, scope));
-        self.learn_template(binding);
+        self.learn_candidate(binding);
     }
 
     fn term(&mut self, term: &mut Term, scope: &Scope) {
         let mut scope = Cow::Borrowed(scope);
-        let room = Vec::with_capacity(term.bindings.len());
-        for mut binding in std::mem::replace(&mut term.bindings, room) {
-            if let Binding::Let(def) = &mut binding
-                && def.value.bindings.is_empty()
-                && !self.names.is_lazy(def.var)
-            {
+        term.insert_before_each(|binding| {
+            let copy = match binding {
                 // Done here, so that later calls can share the copy.
-                term.bindings.extend(self.call(&mut def.value.op, def.value.span, &mut scope));
-            }
-            self.binding(&mut binding, &scope);
-            term.bindings.push(binding);
-        }
+                Binding::Let(def) if def.value.bindings.is_empty() && !self.names.is_lazy(def.var) => {
+                    self.call(&mut def.value.op, def.value.span, &mut scope)
+                }
+                _ => None,
+            };
+            self.binding(binding, &scope);
+            copy
+        });
         term.bindings.extend(self.call(&mut term.op, term.span, &mut scope));
         term.op.for_each_child_mut(|child| self.term(child, &scope));
     }
@@ -152,16 +151,17 @@ impl Sites<'_> {
     /// Redirects a call to a copy, and returns the copy if it is new and must be local.
     fn call(&mut self, op: &mut Op, span: Span, scope: &mut Cow<Scope>) -> Option<Binding> {
         let Op::Call(call) = &*op else { return None };
-        let template = self.templates.get(&call.callee.as_var()?)?.clone();
-        let request = self.request(call, &template)?;
+        let candidate = self.candidates.get(&call.callee.as_var()?)?.clone();
+        let template = candidate.template(self.names, &mut self.scratch)?;
+        let request = self.request(call, template)?;
         let nameable = |&&var: &&Var| can_name(&var.into(), self.module, self.names);
         if let Some(&copy) = scope.get(&request).or(self.shared.get(&request).filter(nameable)) {
             self.recorder.count(SHARE_COPY);
             *op = request.redirect(call, copy);
             return None;
         }
-        self.afford(&request, &template, span)?;
-        let (mut binding, copy) = instantiate(&template, request.clone(), span, self.names);
+        self.afford(&request, template, span)?;
+        let (mut binding, copy) = instantiate(template, request.clone(), span, self.names);
         *op = request.redirect(call, copy);
         let mut needs = request.fixed.iter().flatten().filter_map(Atom::as_var).chain([request.function]);
         if needs.all(|var| self.top_level.contains(&var)) {

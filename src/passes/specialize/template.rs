@@ -1,12 +1,35 @@
 //! Which functions could gain from a copy, and in which parameters.
 
+use std::cell::OnceCell;
+
 use crate::analysis::occurrences::{Occurrences, Uses};
 use crate::analysis::recursion::{for_each_call_of, holds_group, is_loop};
 use crate::collections::Set;
-use crate::ir::{Atom, Binding, Call, Def, Inlining, Lambda, MAX_PARAMS, ModuleId, Names, Op, Reach, Semantics, Var};
+use crate::ir::{
+    Atom, Binding, Call, Def, Inlining, Lambda, MAX_PARAMS, ModuleId, Names, Op, Reach, Semantics, Shared, Var,
+};
 
 /// No group of functions larger than this is copied.
 const LARGEST: usize = 400;
+
+/// A binding of functions. Many are never called, so it is studied at its first call.
+pub struct Candidate {
+    binding: Binding,
+    template: OnceCell<Option<Box<Template>>>,
+}
+
+impl Candidate {
+    pub fn of(binding: &Binding) -> Option<Candidate> {
+        let has_functions =
+            !binding.defs().is_empty() && binding.defs().iter().all(|def| def.value.as_lambda().is_some());
+        has_functions.then(|| Candidate { binding: binding.clone(), template: OnceCell::new() })
+    }
+
+    /// None if no copy could gain anything.
+    pub fn template(&self, names: &Names, scratch: &mut Occurrences) -> Option<&Template> {
+        self.template.get_or_init(|| Template::of(&self.binding, names, scratch).map(Box::new)).as_deref()
+    }
+}
 
 /// The functions of one binding, kept for copying.
 pub struct Template {
@@ -21,7 +44,7 @@ pub struct Template {
 
 pub struct Member {
     pub var: Var,
-    pub lambda: Lambda,
+    pub lambda: Shared<Lambda>,
     /// How each parameter is used, if every recursive call passes it on unchanged.
     pub static_params: Vec<Option<Uses>>,
     /// The parameters of a function that it returns, if a copy could take those too.
@@ -38,7 +61,7 @@ impl Member {
 }
 
 impl Template {
-    pub fn of(binding: &Binding, names: &Names, scratch: &mut Occurrences) -> Option<Template> {
+    fn of(binding: &Binding, names: &Names, scratch: &mut Occurrences) -> Option<Template> {
         let defs = binding.defs();
         let (mut size, mut lambdas) = (0, Vec::new());
         for def in defs {
@@ -58,7 +81,7 @@ impl Template {
             return None;
         }
         let meet = |reach: Reach, def: &Def| reach.meet(Reach::of(&def.value, names), names);
-        let member = |&(var, lambda): &(Var, &Lambda)| Member {
+        let member = |&(var, lambda): &(Var, &Shared<Lambda>)| Member {
             var,
             lambda: lambda.clone(),
             static_params: lambda.params.iter().map(uses).collect(),
@@ -96,7 +119,7 @@ fn takes_stack(binding: &Binding) -> bool {
 
 /// The parameters of a function that `lambda` returns. None if it keeps the result of a recursive
 /// call for later, since that call could not be folded into a call of the copy.
-fn returned_params<'a>(lambda: &'a Lambda, group: &[(Var, &Lambda)]) -> &'a [Var] {
+fn returned_params<'a>(lambda: &'a Lambda, group: &[(Var, &Shared<Lambda>)]) -> &'a [Var] {
     let (mut params, mut tail_calls): (&[Var], usize) = (&[], 0);
     let is_unapplied = |op: &Op| {
         let Op::Call(call) = op else { return false };
@@ -114,7 +137,7 @@ fn returned_params<'a>(lambda: &'a Lambda, group: &[(Var, &Lambda)]) -> &'a [Var
 }
 
 /// The parameters that some call within the group gives anything but an unchanging parameter.
-fn varying_params(group: &[(Var, &Lambda)]) -> Set<Var> {
+fn varying_params(group: &[(Var, &Shared<Lambda>)]) -> Set<Var> {
     let mut passed: Vec<(Var, Option<Var>)> = Vec::new();
     for (callee, target) in group {
         for (_, caller) in group {

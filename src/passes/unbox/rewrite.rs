@@ -96,7 +96,7 @@ impl Unboxer<'_> {
         let plan = self.open(params, body);
         let body = self.with_fields(&atoms(&outer), &plan, span, |fields| Term::call(worker, fields, span).op);
         let wrapper = Lambda { params: outer, labels: std::mem::replace(labels, Labels::NONE), body };
-        def.value = Term::new(Op::Lambda(Box::new(wrapper)), span);
+        def.value = Term::new(Op::Lambda(wrapper.into()), span);
         Some(Def { var: worker, value })
     }
 

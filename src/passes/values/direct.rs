@@ -3,6 +3,8 @@
 //! The function must mean the same at the call: it is defined once in the whole run, or it captures
 //! nothing. One of the second kind first moves to the top level, ahead of its first caller.
 
+use std::ops::Deref;
+
 use super::DIRECT_CALL;
 use super::findings::Findings;
 use super::placement::{Positions, covers, fits, is_outside_functors};
@@ -111,7 +113,7 @@ struct Caller<'a> {
 impl Caller<'_> {
     /// Lets later calls name this function.
     fn offer(&mut self, def: &Def) {
-        if let Some(Lambda { params, labels, .. }) = def.value.as_lambda() {
+        if let Some(Lambda { params, labels, .. }) = def.value.as_lambda().map(Deref::deref) {
             let header =
                 Lambda { params: params.clone(), labels: labels.clone(), body: Term::atom(def.var, def.value.span) };
             self.named.insert(params[0], (def.var, header));

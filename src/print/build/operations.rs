@@ -66,6 +66,7 @@ impl Builder<'_> {
             Expr::Apply(callee, args) if call.labels.is_none() && self.takes_more(&callee) => (callee, args),
             callee => (Box::new(callee), Vec::new()),
         };
+        args.reserve_exact(call.args.len());
         for (index, arg) in call.args.iter().enumerate() {
             match (call.labels.get(index), self.argument(arg)) {
                 (Label::Optional(name), Expr::Construct(path, mut given))

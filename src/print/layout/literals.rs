@@ -40,8 +40,11 @@ pub fn literal(constant: &Const) -> String {
 
 /// A mask is in hexadecimal, and a long, round number in groups of three digits.
 fn integer(value: i64) -> String {
+    if value.unsigned_abs() < 0xffff {
+        return value.to_string();
+    }
     let digits = value.unsigned_abs().to_string();
-    if value >= 0xffff && (value + 1).count_ones() == 1 {
+    if value > 0 && (value + 1).count_ones() == 1 {
         return format!("{value:#x}");
     }
     if digits.len() < 6 || !digits.contains("000") {

@@ -231,7 +231,7 @@ impl<'n> Naming<'n> {
     /// Renames all but the first `count` meanings of a value's name.
     fn clear_above(&mut self, name: &str, count: usize) {
         let Some(meanings) = self.scope.meanings_mut(Space::Value, name) else { return };
-        for entry in meanings.split_off(count) {
+        for entry in meanings.drain(count..).collect::<Vec<_>>() {
             if let Entity::Value(var) = entry.entity {
                 self.rename(var);
             }

@@ -1,5 +1,7 @@
 //! What each name means at one place of the printed program.
 
+use smallvec::SmallVec;
+
 use crate::collections::Map;
 use crate::ir::{Entity, Name, Var};
 
@@ -37,6 +39,9 @@ pub struct Entry {
     pub mentioned: Option<Var>,
 }
 
+/// Most names have one.
+pub type Meanings = SmallVec<[Entry; 1]>;
+
 /// A state to return to when a scope ends.
 #[derive(Clone, Copy)]
 pub struct Mark {
@@ -47,7 +52,7 @@ pub struct Mark {
 #[derive(Default)]
 pub struct Scope {
     /// For each space, the meanings of each name, the innermost last.
-    spaces: [Map<Name, Vec<Entry>>; 5],
+    spaces: [Map<Name, Meanings>; 5],
     trail: Vec<(Space, Name)>,
     /// An unknown module was opened over the entries below this depth, and may hide any of them.
     horizon: usize,
@@ -70,10 +75,10 @@ impl Scope {
     }
 
     pub fn meanings(&self, space: Space, name: &str) -> &[Entry] {
-        self.spaces[space as usize].get(name).map_or(&[], Vec::as_slice)
+        self.spaces[space as usize].get(name).map_or(&[], Meanings::as_slice)
     }
 
-    pub fn meanings_mut(&mut self, space: Space, name: &str) -> Option<&mut Vec<Entry>> {
+    pub fn meanings_mut(&mut self, space: Space, name: &str) -> Option<&mut Meanings> {
         self.spaces[space as usize].get_mut(name)
     }
 
@@ -115,8 +120,10 @@ impl Scope {
 
     pub fn restore(&mut self, mark: Mark) {
         for (space, name) in self.trail.drain(mark.depth..) {
-            if let Some(meanings) = self.spaces[space as usize].get_mut(&name) {
-                meanings.pop_if(|entry| entry.depth >= mark.depth);
+            if let Some(meanings) = self.spaces[space as usize].get_mut(&name)
+                && meanings.last().is_some_and(|entry| Scope::is_since(entry, mark))
+            {
+                meanings.pop();
             }
         }
         self.horizon = mark.horizon;

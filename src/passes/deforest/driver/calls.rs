@@ -62,7 +62,11 @@ impl<'a> Driver<'a, '_> {
         let extra = args.split_off(missing.min(args.len()));
         let is_partial = args.len() < missing;
         let mut call = Rc::unwrap_or_clone(closure);
-        call.args.append(&mut args);
+        if call.args.is_empty() {
+            call.args = args
+        } else {
+            call.args.append(&mut args)
+        }
         if is_partial {
             let partial = call.into();
             return if machine.is_huge(&partial) { Err(Failure::TooLarge) } else { Ok(Step::Return(partial)) };

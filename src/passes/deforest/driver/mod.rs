@@ -31,6 +31,8 @@ use values::{Closure, Machine, Place, Value};
 
 /// The most steps in one attempt.
 const FUEL: usize = 4000;
+/// Few pipelines have more.
+const USUAL_BLOCKS: usize = 12;
 
 /// What an attempt reads and extends.
 pub struct Surroundings<'a> {
@@ -124,9 +126,9 @@ pub fn drive<'a>(pipeline: &'a Term, around: Surroundings<'a>) -> Outcome<Residu
         span: pipeline.span,
         instance: Instance::SITE,
         written: Vec::new(),
-        blocks: Vec::new(),
+        blocks: Vec::with_capacity(USUAL_BLOCKS),
         current: None,
-        seen: Map::default(),
+        seen: Map::with_capacity_and_hasher(USUAL_BLOCKS, Default::default()),
         waiting: Vec::new(),
         flat: Set::default(),
         unfolded: Set::default(),

@@ -3,6 +3,8 @@
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 use super::calls::{twin_of, waiting_var};
 use super::steps::is_demanded;
 use super::values::{Cell, Closure, Env, Frame, Machine, Pending, Place, Value};
@@ -44,15 +46,15 @@ struct Generalizer<'d, 'a, 's> {
     old: &'d Machine<'a>,
     heap: Vec<Cell<'a>>,
     /// For each new cell, the old one.
-    reached: Vec<usize>,
+    reached: SmallVec<[usize; 16]>,
     key: Key,
     args: Vec<Atom>,
     params: Vec<Var>,
     namesakes: Vec<Var>,
     /// The pending calls around the value being copied.
-    enclosing: Vec<Instance>,
+    enclosing: SmallVec<[Instance; 8]>,
     /// The makers of the constructors around it.
-    makers: Vec<Instance>,
+    makers: SmallVec<[Instance; 8]>,
 }
 
 impl<'a> Driver<'a, '_> {
@@ -66,7 +68,8 @@ impl<'a> Driver<'a, '_> {
             let kept = reachable(machine, &step);
             self.pay_debts(machine, &kept)?;
         }
-        let (heap, reached, enclosing, makers) = Default::default();
+        let heap = Vec::with_capacity(machine.heap.len());
+        let (reached, enclosing, makers) = Default::default();
         let (key, args, params, namesakes) =
             (Key::with_capacity(32), Vec::with_capacity(8), Vec::with_capacity(8), Vec::with_capacity(8));
         let mut copy =

@@ -218,7 +218,7 @@ impl<'a> Driver<'a, '_> {
         mut renaming: Renaming,
     ) -> (Var, Binding) {
         let (names, span) = (&mut *self.around.names, self.span);
-        let as_term = |lambda: &Lambda| Term::new(Op::Lambda(Box::new(lambda.clone())), span);
+        let as_term = |lambda: &Lambda| Term::new(Op::Lambda(lambda.clone().into()), span);
         let Some(function) = closure.recursive_function() else {
             let var = match closure.code.function() {
                 Some(function) => names.fresh_like(function.var),

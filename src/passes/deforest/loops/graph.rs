@@ -1,8 +1,7 @@
 //! Decides what each block becomes, from the ways in which it is reached.
 
 use petgraph::algo::tarjan_scc;
-use petgraph::graphmap::DiGraphMap;
-use rustc_hash::FxBuildHasher;
+use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::collections::Map;
 use crate::ir::{Atom, Call, Op, Term, Var};
@@ -95,16 +94,16 @@ impl Graph {
 
 /// Whether a producer meets its consumer in a loop, and not just in a first round peeled off it.
 pub fn repeats_a_fused_block(blocks: &[Block]) -> bool {
-    let index: Map<Var, usize> = blocks.iter().enumerate().map(|(index, block)| (block.var, index)).collect();
-    let mut calls = DiGraphMap::<usize, (), FxBuildHasher>::default();
-    for (caller, block) in blocks.iter().enumerate() {
+    let mut calls = DiGraph::<&Block, ()>::with_capacity(blocks.len(), 2 * blocks.len());
+    let nodes: Map<Var, NodeIndex> = blocks.iter().map(|block| (block.var, calls.add_node(block))).collect();
+    for block in blocks {
         block.body.walk(&mut |term| {
             let Op::Call(Call { callee: Atom::Var(callee), .. }) = &term.op else { return };
-            index.get(callee).into_iter().for_each(|&callee| _ = calls.add_edge(caller, callee, ()));
+            nodes.get(callee).into_iter().for_each(|&callee| _ = calls.add_edge(nodes[&block.var], callee, ()));
         });
     }
-    let is_cycle = |members: &[usize]| members.len() > 1 || calls.contains_edge(members[0], members[0]);
-    tarjan_scc(&calls).iter().any(|members| is_cycle(members) && members.iter().any(|&block| blocks[block].is_fused))
+    let is_cycle = |members: &[NodeIndex]| members.len() > 1 || calls.contains_edge(members[0], members[0]);
+    tarjan_scc(&calls).iter().any(|members| is_cycle(members) && members.iter().any(|&node| calls[node].is_fused))
 }
 
 fn is_trivial(term: &Term) -> bool {

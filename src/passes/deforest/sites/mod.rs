@@ -168,6 +168,7 @@ impl<'a> Search<'a> {
     fn pass_forwards(&mut self, binding: &mut Binding) {
         match binding {
             Binding::Let(def) if def.value.as_lambda().is_none() => self.note(def),
+            Binding::Let(def) if self.fuser.functions.get(def.var).is_some_and(|function| function.is_leaf) => {}
             Binding::Join(_) => {}
             _ => {
                 let values = binding.defs().iter().filter(|def| def.value.as_lambda().is_none());
