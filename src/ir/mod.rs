@@ -33,6 +33,6 @@ pub use shared::Shared;
 pub use skeleton::{Declaration, Entity, ModuleId, ModuleInfo};
 pub use term::{
     Arm, Atom, Binding, Call, Carried, Continuation, Ctor, Def, ExceptionDecl, For, Hole, Join, Label, Labels, Lambda,
-    MAX_PARAMS, Op, Pattern, Piece, Term, Try,
+    MAX_PARAMS, Op, Operands, Pattern, Piece, Term, Try,
 };
 pub use types::{DataId, DataInfo, DataKind, FieldInfo, Type, TypeId, TypeInfo};

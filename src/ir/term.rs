@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 use super::{Const, DataId, Name, Prim, Shared, Text, Type, Var};
 use crate::source::Span;
 
@@ -21,7 +23,7 @@ pub enum Binding {
     /// Functions, or cyclic and lazy values, that may mention each other.
     Rec(Vec<Def>),
     /// Code that the rest of this term reaches by `Op::Jump`, in tail position only.
-    Join(Join),
+    Join(Box<Join>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -46,7 +48,7 @@ pub struct Join {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Op {
     Atom(Atom),
-    Prim(Prim, Vec<Atom>),
+    Prim(Prim, Operands),
     /// Only an exception has no fields here: other constant constructors are `Const::Ctor`.
     Construct(Ctor, Vec<Atom>),
     /// Reads any field of a record, or a mutable field of a constructor's inline record.
@@ -68,6 +70,9 @@ pub enum Op {
     NewException(Rc<ExceptionDecl>),
     Carried(Box<Carried>),
 }
+
+/// Nearly every primitive has one or two, which then lie in the term itself.
+pub type Operands = SmallVec<[Atom; 2]>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Atom {
@@ -131,7 +136,7 @@ pub enum Pattern {
     /// One variable for each field; those of mutable fields stay unused. Records are not
     /// matched, but read by `Op::Field`.
     Ctor(Ctor, Vec<Var>),
-    OneOf(Vec<Const>),
+    OneOf(SmallVec<[Const; 1]>),
     Any,
 }
 
@@ -219,7 +224,7 @@ impl Term {
     }
 
     pub fn branch(test: Atom, yes: Term, no: Term, span: Span) -> Term {
-        let arm = |value, body| Arm { pattern: Pattern::OneOf(vec![Const::bool(value)]), body };
+        let arm = |value, body| Arm { pattern: Pattern::constant(Const::bool(value)), body };
         Term::new(Op::Match(test, vec![arm(true, yes), arm(false, no)]), span)
     }
 
@@ -255,6 +260,10 @@ impl Term {
 }
 
 impl Op {
+    pub fn prim(prim: Prim, operands: impl IntoIterator<Item = Atom>) -> Op {
+        Op::Prim(prim, operands.into_iter().collect())
+    }
+
     /// Whether the terms inside it may run more than once.
     pub fn repeats(&self) -> bool {
         matches!(self, Op::Lambda(_) | Op::While(..) | Op::For(_) | Op::Carried(_))
@@ -271,6 +280,10 @@ impl Try {
 impl Binding {
     pub fn new(var: Var, value: Term) -> Binding {
         Binding::Let(Def { var, value })
+    }
+
+    pub fn join(var: Var, params: Vec<Var>, body: Term) -> Binding {
+        Binding::Join(Box::new(Join { var, params, body }))
     }
 
     /// The values defined here; none for a join point.
@@ -326,6 +339,10 @@ impl From<Const> for Atom {
 }
 
 impl Pattern {
+    pub fn constant(constant: Const) -> Pattern {
+        Pattern::OneOf([constant].into())
+    }
+
     pub fn vars(&self) -> &[Var] {
         match self {
             Pattern::Ctor(_, vars) => vars,

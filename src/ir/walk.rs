@@ -10,7 +10,8 @@ macro_rules! traversals {
             pub fn $atoms<'a>(&'a $($mut)? self, mut visit: impl FnMut(&'a $($mut)? Atom)) {
                 match self {
                     Op::Atom(atom) | Op::Field(_, _, atom) | Op::Match(atom, _) => visit(atom),
-                    Op::Prim(_, atoms) | Op::Construct(_, atoms) | Op::Jump(_, atoms) => atoms.$iter().for_each(visit),
+                    Op::Prim(_, atoms) => atoms.$iter().for_each(visit),
+                    Op::Construct(_, atoms) | Op::Jump(_, atoms) => atoms.$iter().for_each(visit),
                     Op::SetField(_, _, record, value) => [record, value].into_iter().for_each(visit),
                     Op::Call(call) => {
                         visit(&$($mut)? call.callee);

@@ -214,7 +214,7 @@ impl Translator<'_> {
             let Some(var) = field.as_var().filter(|var| self.beside_thunks.contains(var)) else { continue };
             let read = self.names.fresh_like(var);
             self.names[read].temporary = false;
-            let value = Op::Prim(Prim::Opaque, vec![std::mem::replace(field, read.into())]);
+            let value = Op::prim(Prim::Opaque, [std::mem::replace(field, read.into())]);
             block.bindings.insert(0, Binding::new(read, Term::new(value, block.span)));
         }
     }

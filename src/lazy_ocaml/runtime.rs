@@ -45,7 +45,7 @@ impl Runtime {
             let params = (0..arity).map(|_| names.fresh_strict("x", Span::NONE)).collect();
             Binding::new(
                 function,
-                Term::lambda(params, Term::new(Op::Prim(Prim::Unreachable, Vec::new()), Span::NONE), Span::NONE),
+                Term::lambda(params, Term::new(Op::prim(Prim::Unreachable, []), Span::NONE), Span::NONE),
             )
         };
         self.used.iter().filter(|(name, _)| ***name != *PRINT).map(|(_, function)| function).map(stand_in).collect()

@@ -27,7 +27,7 @@ pub fn program(program: &Program) -> Vec<u8> {
     let mut builder = Builder::new(names, &survey);
     let mut items = builder.items(&program.items);
     let mut names = builder.names;
-    let (aliases, warnings) = naming::resolve(program, &mut items, &mut names);
+    let (aliases, warnings) = naming::resolve(program, &survey.carried, &mut items, &mut names);
     let attributes: Vec<String> =
         semantics_attribute(program).into_iter().chain(warning_attribute(program, &warnings)).collect();
     layout::file(&attributes, items, &aliases, &names)

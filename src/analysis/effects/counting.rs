@@ -67,7 +67,7 @@ impl<'a> Straight<'a> {
         let Op::Match(subject, arms) = &test.op else { return Some(&test.op) };
         let no = Const::bool(false);
         let stops =
-            |arm: &Arm| arm.pattern == Pattern::OneOf(vec![no.clone()]) && arm.body.op == Op::Atom(no.clone().into());
+            |arm: &Arm| arm.pattern == Pattern::constant(no.clone()) && arm.body.op == Op::Atom(no.clone().into());
         self.definition(subject).filter(|_| arms.iter().any(stops))
     }
 }

@@ -76,7 +76,7 @@ impl<'a> Compiler<'a> {
     /// Sends control to the label of the arm that fits.
     fn dispatch(&mut self, scrutinee: Slot, arms: &'a [Arm], labels: &[Target]) {
         if let [Arm { pattern: Pattern::OneOf(first), .. }, _] = arms
-            && *first == [Const::bool(true)]
+            && first[..] == [Const::bool(true)]
         {
             return self.emit(Instr::GotoUnless(scrutinee, labels[1]));
         }

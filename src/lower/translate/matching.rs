@@ -3,9 +3,7 @@
 use super::Translator;
 use super::decision::{Clause, Decision, Origin, Planner, Step, Subject, Test};
 use crate::collections::Map;
-use crate::ir::{
-    Arm, Atom, Binding, Const, Continuation, Ctor, Join, Mode, Op, Pattern, Prim, Renaming, Term, Try, Var,
-};
+use crate::ir::{Arm, Atom, Binding, Const, Continuation, Ctor, Mode, Op, Pattern, Prim, Renaming, Term, Try, Var};
 use crate::lower::typed::{self, Case, Expr, Kind};
 use crate::lower::types::Ty;
 use crate::source::Span;
@@ -90,7 +88,7 @@ impl Translator<'_> {
 
     fn join(&mut self, name: &str, params: Vec<Var>, body: Term, out: &mut Vec<Binding>) -> Var {
         let var = self.names.temporary(name, Mode::Strict, body.span);
-        out.push(Binding::Join(Join { var, params, body }));
+        out.push(Binding::join(var, params, body));
         var
     }
 }
@@ -148,7 +146,7 @@ impl<'t, 'f> Emitter<'t, 'f> {
             returning.map(|plan| Continuation { var: self.bind(0, "value"), body: self.or_match_failure(plan) });
         let var = self.bind(raised, "exn");
         self.translator.names[var].mode = Mode::Strict;
-        self.failure = Term::new(Op::Prim(Prim::Raise, vec![var.into()]), self.span);
+        self.failure = Term::new(Op::prim(Prim::Raise, [var.into()]), self.span);
         let raised = Continuation { var, body: self.emit(raising) };
         Term::new(Op::Try(Box::new(Try { body, returned, raised })), self.span)
     }
@@ -260,7 +258,7 @@ impl<'t, 'f> Emitter<'t, 'f> {
                 }
                 Pattern::Ctor(ctor, fields.into_iter().map(|field| self.bind(field, "part")).collect())
             }
-            Test::OneOf(constants) => Pattern::OneOf(constants),
+            Test::OneOf(constants) => Pattern::OneOf(constants.into_iter().collect()),
             Test::Any => Pattern::Any,
         };
         Arm { pattern, body: self.emit(next) }
@@ -273,11 +271,11 @@ impl<'t, 'f> Emitter<'t, 'f> {
                 self.translator.field(id, index, whole, self.span),
                 self.translator.names[id].fields[index].name.clone(),
             ),
-            Step::Length => (Op::Prim(Prim::ArrayLength, vec![whole]), "length".into()),
+            Step::Length => (Op::prim(Prim::ArrayLength, [whole]), "length".into()),
             Step::Element(index) => {
-                (Op::Prim(Prim::ArrayUnsafeGet, vec![whole, Atom::int(index as i64)]), "element".into())
+                (Op::prim(Prim::ArrayUnsafeGet, [whole, Atom::int(index as i64)]), "element".into())
             }
-            Step::Force => (Op::Prim(Prim::Force, vec![whole]), "forced".into()),
+            Step::Force => (Op::prim(Prim::Force, [whole]), "forced".into()),
         };
         Binding::new(self.bind(part, &name), Term::new(op, self.span))
     }

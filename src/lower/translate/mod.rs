@@ -142,7 +142,7 @@ impl Translator<'_> {
     fn tail(&mut self, Expr { kind, ty, span }: Expr, out: &mut Vec<Binding>) -> Term {
         let op = match kind {
             Kind::Atom(atom) => Op::Atom(self.use_atom(atom)),
-            Kind::Prim(prim, operands) => Op::Prim(prim, self.operands(operands, Mode::Strict, out)),
+            Kind::Prim(prim, operands) => Op::prim(prim, self.operands(operands, Mode::Strict, out)),
             Kind::Construct(ctor, fields) => {
                 if let Ctor::Exception(var) = ctor {
                     self.used[var] = true;
@@ -238,7 +238,7 @@ impl Translator<'_> {
         );
         let value = Term::new(Op::Construct(Ctor::Exception(exception), vec![position]), span);
         let value = self.bind_temporary(value, Mode::Strict, Ty::EXN, &mut out);
-        Term::new(Op::Prim(Prim::Raise, vec![value]), span).after(out)
+        Term::new(Op::prim(Prim::Raise, [value]), span).after(out)
     }
 
     fn carried(&mut self, mut carried: Box<Carried>, holes: Vec<Expr>) -> Box<Carried> {
@@ -254,5 +254,5 @@ impl Translator<'_> {
 }
 
 fn unreachable(span: Span) -> Term {
-    Term::new(Op::Prim(Prim::Unreachable, Vec::new()), span)
+    Term::new(Op::prim(Prim::Unreachable, []), span)
 }

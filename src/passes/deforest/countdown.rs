@@ -27,7 +27,7 @@ pub fn counting_up(twin: &Binding, names: &mut Names, effects: &Effects) -> Opti
         return None;
     };
     let is_end = |body: &Term| body.as_op() == Some(&Op::Atom(Const::NIL.into()));
-    let ends_when = (first.pattern == Pattern::OneOf(vec![Const::bool(true)])) == is_end(&first.body);
+    let ends_when = (first.pattern == Pattern::constant(Const::bool(true))) == is_end(&first.body);
     let (end, round) = if is_end(&first.body) { (first, second) } else { (second, first) };
     let [counter, bound] = &operands[..] else { return None };
     let (counter, bound) = (counter.as_var().filter(|var| lambda.params.contains(var))?, bound.clone());
@@ -67,10 +67,8 @@ fn count_both_ways(
     let Op::Call(call) = &mut rest.value.op else { return None };
     let position = params.iter().position(|&param| param == counter)?;
     let keeps_others = params.iter().zip(&call.args).all(|(&param, arg)| param == counter || *arg == param.into());
-    let steps = [
-        Op::Prim(Prim::Sub, vec![counter.into(), Atom::int(1)]),
-        Op::Prim(Prim::Add, vec![counter.into(), Atom::int(-1)]),
-    ];
+    let steps =
+        [Op::prim(Prim::Sub, [counter.into(), Atom::int(1)]), Op::prim(Prim::Add, [counter.into(), Atom::int(-1)])];
     let is_step =
         |def: &Def| call.args[position] == def.var.into() && def.value.as_op().is_some_and(|op| steps.contains(op));
     let counts_down = round.bindings.iter().flat_map(Binding::defs).any(is_step);
@@ -97,5 +95,5 @@ fn count_both_ways(
 
 fn plus(atom: Atom, amount: i64, span: Span) -> Term {
     let prim = if amount < 0 { Prim::Sub } else { Prim::Add };
-    Term::new(Op::Prim(prim, vec![atom, Atom::int(amount.abs())]), span)
+    Term::new(Op::prim(prim, [atom, Atom::int(amount.abs())]), span)
 }

@@ -136,7 +136,8 @@ impl Tracer<'_> {
                 let flow = any(fields);
                 Flow { is_recursive: flow.is_recursive || flow.is_built, is_built: false, ..flow }
             }
-            Op::Jump(_, atoms) | Op::Prim(Prim::Force, atoms) => any(atoms),
+            Op::Jump(_, args) => any(args),
+            Op::Prim(Prim::Force, operands) => any(operands),
             Op::Call(call) => self.call(call),
             _ => Flow::NONE,
         }

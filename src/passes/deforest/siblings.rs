@@ -12,7 +12,7 @@ use super::attempt::Fuser;
 use super::driver::{can_run_early, is_inert};
 use super::folds::Fold;
 use crate::collections::Set;
-use crate::ir::{Arm, Atom, Binding, Ctor, Def, Join, MAX_PARAMS, Mode, Op, Pattern, Term, Var};
+use crate::ir::{Arm, Atom, Binding, Ctor, Def, MAX_PARAMS, Mode, Op, Pattern, Term, Var};
 
 /// How far after a producer its consumers are looked for.
 const MOST_BINDINGS: usize = 200;
@@ -84,7 +84,7 @@ impl Fuser<'_> {
         let args = next.iter().flatten().chain([&fields[folds[0].rest]]).map(|&var| var.into()).collect();
         let mut round = Term::call(both, args, span);
         for (fold, params) in folds.iter().zip(next).rev() {
-            let mut own = fold.round.clone().after(vec![Binding::Join(Join { var: fold.name, params, body: round })]);
+            let mut own = fold.round.clone().after(vec![Binding::join(fold.name, params, round)]);
             own.substitute(|var| fold.fields.iter().position(|&field| field == var).map(|at| fields[at].into()));
             round = own;
         }

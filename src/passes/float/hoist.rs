@@ -210,7 +210,7 @@ impl Hoister<'_> {
         let first_time = Term::atom(new, span).after(vec![Binding::new(new, value), wrap, store]);
         let arms = vec![
             Arm { pattern: Pattern::Ctor(Ctor::Data(DataId::SOME), vec![known]), body: Term::atom(known, span) },
-            Arm { pattern: Pattern::OneOf(vec![Const::NONE]), body: first_time },
+            Arm { pattern: Pattern::constant(Const::NONE), body: first_time },
         ];
         let read = Binding::new(held, at(Op::Field(DataId::REF, 0, cell.into())));
         def.value = at(Op::Match(held.into(), arms)).after(vec![read]);
@@ -226,7 +226,7 @@ impl Hoister<'_> {
             def.value = Term::atom(var, span);
             return Binding::new(var, value);
         }
-        def.value = Term::new(Op::Prim(Prim::Force, vec![var.into()]), span);
+        def.value = Term::new(Op::prim(Prim::Force, [var.into()]), span);
         Binding::new(var, Term::new(Op::Lazy(Box::new(value)), span))
     }
 }

@@ -108,7 +108,7 @@ impl Loop<'_> {
         let op = if value[0].as_bool()? == first_goes_on {
             Op::Atom(tested.clone())
         } else {
-            Op::Prim(Prim::Not, vec![tested.clone()])
+            Op::prim(Prim::Not, [tested.clone()])
         };
         Some((Term { bindings: body.bindings.clone(), op, span: body.span }, turn.clone(), exit.clone()))
     }
@@ -125,16 +125,13 @@ impl Loop<'_> {
         let state = self.new_ref(name, self.signal(0).into());
         self.end_turns(&mut turn, Some(state))?;
         let current = self.names.temporary(name, Mode::Strict, self.span);
-        let test = if self.is_flag {
-            Op::Atom(current.into())
-        } else {
-            Op::Prim(Prim::Equal, vec![current.into(), Atom::int(0)])
-        };
+        let test =
+            if self.is_flag { Op::Atom(current.into()) } else { Op::prim(Prim::Equal, [current.into(), Atom::int(0)]) };
         let test = Term::new(test, self.span).after(vec![read(current, state, self.span)]);
         let repeat = Op::While(Box::new(test), Box::new(self.reading(turn)));
         let exits = (1..).zip(std::mem::take(&mut self.exits));
         let mut arms: Vec<Arm> = exits
-            .map(|(number, exit)| Arm { pattern: Pattern::OneOf(vec![self.signal(number)]), body: self.reading(exit) })
+            .map(|(number, exit)| Arm { pattern: Pattern::constant(self.signal(number)), body: self.reading(exit) })
             .collect();
         arms.last_mut()?.pattern = Pattern::Any;
         let last = self.names.fresh_like(current);

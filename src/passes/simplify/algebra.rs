@@ -16,7 +16,7 @@ impl Sweep<'_> {
             return Some(Op::Atom(folded.into()));
         }
         if is_checked(prim, operands)
-            && let Some(&earlier) = facts.available.get(&(prim, operands.to_vec()))
+            && let Some(&earlier) = facts.available.get(&(prim, operands.into()))
         {
             self.recorder.count(REUSE);
             return Some(Op::Atom(earlier.into()));

@@ -120,7 +120,7 @@ impl Sweep<'_> {
             return Some(if tested == one {
                 Op::Atom(scrutinee.clone())
             } else {
-                Op::Prim(Prim::Not, vec![scrutinee.clone()])
+                Op::prim(Prim::Not, [scrutinee.clone()])
             });
         }
         let agree = arms.len() > 1
@@ -166,14 +166,14 @@ impl Sweep<'_> {
         let (Op::Match(..), Some(Binding::Let(next))) = (&value.op, ahead.bindings.last_mut()) else { return false };
         let Some(&Op::Prim(prim, ref operands)) = next.value.as_op() else { return false };
         let mut orders = false;
-        if prim.is_comparison() && *operands == [var.into(), Atom::int(0)] && self.uses(var).count == 1 {
+        if prim.is_comparison() && operands[..] == [var.into(), Atom::int(0)] && self.uses(var).count == 1 {
             value.for_each_exit(&mut |exit| orders |= matches!(exit.op, Op::Prim(Prim::Compare, _)));
         }
         if !orders || self.names.is_lazy(next.var) {
             return false;
         }
         self.recorder.count(CASE_OF_CASE);
-        value.continue_with(self.names, |order, _| Op::Prim(prim, vec![order, Atom::int(0)]));
+        value.continue_with(self.names, |order, _| Op::prim(prim, [order, Atom::int(0)]));
         next.value = value.take();
         true
     }
@@ -185,7 +185,7 @@ impl Sweep<'_> {
         value.continue_with(self.names, |result, _| Op::Jump(join, vec![result]));
         self.census.given_constructor.insert((join, 0));
         self.known[var] = None;
-        value.after(vec![Binding::Join(Join { var: join, params: vec![var], body: next })])
+        value.after(vec![Binding::join(join, vec![var], next)])
     }
 
     /// Whether some branch of `value` builds its result, so that a match on it could be decided there.
@@ -215,7 +215,7 @@ impl Sweep<'_> {
     }
 
     /// Sweeps a join point, and gives it back unless it moves to its only jump.
-    pub fn join(&mut self, mut join: Join, ahead: &mut Ahead, facts: &Facts) -> Option<Binding> {
+    pub fn join(&mut self, mut join: Box<Join>, ahead: &mut Ahead, facts: &Facts) -> Option<Binding> {
         if self.uses(join.var).count == 1 {
             self.moving_joins.insert(join.var, join);
             return None;
@@ -289,7 +289,7 @@ impl Sweep<'_> {
             body.substitute(|var| args.iter().position(|&arg| arg == var).map(|index| params[index].into()));
             let var = self.names.temporary("next", Mode::Strict, body.span);
             arm.body = Term::new(Op::Jump(var, atoms(&args)), body.span);
-            shared.push(Binding::Join(Join { var, params, body }));
+            shared.push(Binding::join(var, params, body));
         }
         shared
     }
@@ -311,7 +311,7 @@ impl Sweep<'_> {
         let mut renaming = Renaming::default();
         join.params.iter_mut().for_each(|param| *param = renaming.rename(*param, self.names));
         join.body = renaming.copy(&join.body, self.names);
-        Some(Binding::Join(Join { var, params, body }))
+        Some(Binding::join(var, params, body))
     }
 
     pub fn jump(&mut self, target: Var, args: &[Atom], span: Span, facts: &Facts) -> Option<Term> {

@@ -34,7 +34,9 @@ impl Mapper {
             origins.insert(def.var, field);
         }
         let is_same = match (&arm.pattern, &arm.body.op) {
-            (Pattern::OneOf(constants), Op::Atom(Atom::Const(result))) => constants == std::slice::from_ref(result),
+            (Pattern::OneOf(constants), Op::Atom(Atom::Const(result))) => {
+                constants[..] == *std::slice::from_ref(result)
+            }
             (Pattern::Ctor(Ctor::Data(id), vars), Op::Construct(ctor, fields)) => {
                 let origin = |field: &Atom| field.as_var().map(|var| origins.get(&var).copied().unwrap_or(var));
                 *ctor == Ctor::Data(*id)

@@ -9,7 +9,7 @@ use super::identity::Mapper;
 use super::sweep::Sweep;
 use super::unfolding::{Argument, Candidate, shrinking_param};
 use crate::collections::PersistentMap;
-use crate::ir::{Atom, Call, Const, Ctor, Inlining, Labels, Lambda, Op, Prim, Shared, Term, Var};
+use crate::ir::{Atom, Call, Const, Ctor, Inlining, Labels, Lambda, Op, Operands, Prim, Shared, Term, Var};
 use crate::passes::naming::can_name;
 
 #[derive(Debug)]
@@ -23,7 +23,7 @@ pub enum Known {
     /// A call that still lacks arguments.
     Partial(Call),
     /// The result of a primitive that some rule looks through.
-    Computed(Prim, Vec<Atom>),
+    Computed(Prim, Operands),
     /// A join point that is small enough to copy to a jump.
     SmallJoin(Vec<Var>, Term),
 }
@@ -51,7 +51,7 @@ pub struct Facts {
     /// What a match, or forcing it, has shown of a variable.
     pub revealed: PersistentMap<Var, Rc<Known>>,
     /// The variable that holds the result of each checked operation already done.
-    pub available: PersistentMap<(Prim, Vec<Atom>), Var>,
+    pub available: PersistentMap<(Prim, Operands), Var>,
 }
 
 /// The outermost form of a value.

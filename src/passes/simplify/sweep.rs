@@ -42,7 +42,7 @@ pub struct Sweep<'a> {
     /// Functions and suspensions on their way to their only use, not yet swept.
     pub moving: Map<Var, Term>,
     /// Join points on their way to their only jump, not yet swept.
-    pub moving_joins: Map<Var, Join>,
+    pub moving_joins: Map<Var, Box<Join>>,
     pub scratch: Occurrences,
     /// Made once, since an empty persistent map is dear to make and cheap to clone.
     pub no_facts: Facts,
@@ -151,7 +151,7 @@ impl Sweep<'_> {
             Op::Lazy(ref mut body) if self.sees_forcing && !is_born_forced(body) => {
                 self.in_place(body, facts);
                 if is_born_forced(body) {
-                    body.continue_with(self.names, |value, _| Op::Prim(Prim::Opaque, vec![value]));
+                    body.continue_with(self.names, |value, _| Op::prim(Prim::Opaque, [value]));
                 }
                 op
             }

@@ -46,7 +46,7 @@ pub fn open_arguments(program: &mut Program) {
         let Some(arg) = call.args.iter_mut().find(|arg| is_library && **arg == compare.into()) else { return };
         let (order, params) =
             (names.temporary("order", Mode::Strict, term.span), ["a", "b"].map(|it| names.fresh(it, term.span)));
-        let body = Term::new(Op::Prim(Prim::Compare, atoms(&params)), term.span);
+        let body = Term::new(Op::prim(Prim::Compare, atoms(&params)), term.span);
         term.bindings.push(Binding::new(order, Term::lambda(params.into(), body, term.span)));
         *arg = order.into();
         opened.insert(order);
@@ -115,7 +115,7 @@ pub fn compares_in_line(ty: &Type, names: &Names) -> bool {
 
 /// The first pair of fields that differ decides.
 fn field_by_field(prim: Prim, lefts: &[Var], rights: &[Var], span: Span, names: &mut Names) -> Term {
-    let on_first = |prim| Term::new(Op::Prim(prim, vec![lefts[0].into(), rights[0].into()]), span);
+    let on_first = |prim| Term::new(Op::prim(prim, [lefts[0].into(), rights[0].into()]), span);
     if lefts.len() == 1 {
         return on_first(prim);
     }
@@ -125,7 +125,7 @@ fn field_by_field(prim: Prim, lefts: &[Var], rights: &[Var], span: Span, names: 
         Prim::Equal | Prim::NotEqual => (on_first(Prim::Equal), Term::atom(Const::bool(prim == Prim::NotEqual), span)),
         Prim::Compare if names[lefts[0]].ty == Type::FLOAT => {
             let order = names.temporary("order", Mode::Strict, span);
-            let is_zero = Term::new(Op::Prim(Prim::Equal, vec![order.into(), Atom::int(0)]), span);
+            let is_zero = Term::new(Op::prim(Prim::Equal, [order.into(), Atom::int(0)]), span);
             (is_zero.after(vec![Binding::new(order, on_first(prim))]), on_first(prim))
         }
         _ => (on_first(Prim::Equal), on_first(prim)),

@@ -94,7 +94,7 @@ impl Variants {
         let compute = |name: &str, prim, operand, names: &mut Names| {
             let var = names.temporary(name, Mode::Strict, span);
             names[var].ty = Prim::result_type(prim);
-            (var, Binding::new(var, Term::new(Op::Prim(prim, vec![room.into(), Atom::int(operand)]), span)))
+            (var, Binding::new(var, Term::new(Op::prim(prim, [room.into(), Atom::int(operand)]), span)))
         };
         for_each_call(&mut lambda.body, members, true, &mut |call, is_tail| {
             let less = (!is_tail).then(|| compute("room", Prim::Sub, 1, names));

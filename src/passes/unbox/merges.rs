@@ -6,7 +6,7 @@
 
 use super::NAME_MERGE;
 use crate::analysis::occurrences::Occurrences;
-use crate::ir::{Binding, Def, Join, Mode, Names, Op, Program, Term};
+use crate::ir::{Binding, Def, Mode, Names, Op, Program, Term};
 use crate::passes::walk::walk_items_mut;
 use crate::record::Recorder;
 
@@ -25,7 +25,7 @@ fn split_at_merges(term: &mut Term, occurrences: &Occurrences, names: &mut Names
         let join = names.temporary("next", Mode::Strict, value.span);
         value.continue_with(names, |result, _| Op::Jump(join, vec![result]));
         let body = Term { bindings, op: std::mem::replace(&mut term.op, value.op), span: term.span };
-        term.bindings.push(Binding::Join(Join { var: join, params: vec![var], body }));
+        term.bindings.push(Binding::join(join, vec![var], body));
         term.bindings.append(&mut value.bindings);
         term.span = value.span;
     }

@@ -88,7 +88,7 @@ impl Rewriter<'_> {
         if live.is_empty() || !(0..arms.len()).any(|index| !live.contains(&index) && is_worth_dropping(index)) {
             return;
         }
-        let mut last_arm = Term::new(Op::Prim(Prim::Unreachable, Vec::new()), arms[last].body.span);
+        let mut last_arm = Term::new(Op::prim(Prim::Unreachable, []), arms[last].body.span);
         for (index, arm) in std::mem::take(arms).into_iter().enumerate() {
             if !live.contains(&index) {
                 let message = || "no value that gets to the match leads to this case".to_owned();

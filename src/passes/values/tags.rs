@@ -232,7 +232,7 @@ impl Case {
     fn arm(&self, call: &Call, span: Span, names: &mut Names) -> Arm {
         let mut renaming = Renaming::at(span);
         let pattern = match self.captured {
-            None => Pattern::OneOf(vec![Const::Ctor(self.tag)]),
+            None => Pattern::constant(Const::Ctor(self.tag)),
             Some(captured) => {
                 let field = names.fresh(names[captured].name.clone(), span);
                 names[field].ty = names[captured].ty.clone();

@@ -20,7 +20,7 @@ use crate::analysis::effects::{Effect, Effects};
 use crate::analysis::types::Annotations;
 use crate::collections::Map;
 use crate::ir::{
-    Atom, Binding, Const, DataId, Def, Join, Names, Op, Program, Semantics, Term, Text, Type, Var, VarTable,
+    self, Atom, Binding, Const, DataId, Def, Join, Names, Op, Program, Semantics, Term, Text, Type, Var, VarTable,
 };
 
 /// What the builder needs to know about the whole program.
@@ -28,6 +28,7 @@ pub struct Survey<'p> {
     uses: VarTable<Use>,
     effects: LazyEffects<'p>,
     annotations: Annotations,
+    pub carried: Vec<&'p ir::Carried>,
 }
 
 /// The effect analysis, which runs when it is first asked.
@@ -57,15 +58,18 @@ impl<'p> Survey<'p> {
         for def in program.bindings().flat_map(Binding::defs) {
             uses[def.var].defined = true;
         }
-        let mut count = |term: &Term| {
+        let mut carried = Vec::new();
+        let mut count = |term: &'p Term| {
             term.bindings.iter().flat_map(Binding::defs).for_each(|def| uses[def.var].defined = true);
             term.op.for_each_use(|var| uses[var].count += 1);
-            if let Op::Match(Atom::Var(subject), _) = term.op {
-                uses[subject].tested = true;
+            match &term.op {
+                Op::Match(Atom::Var(subject), _) => uses[*subject].tested = true,
+                Op::Carried(text) => carried.push(&**text),
+                _ => {}
             }
         };
         program.items.iter().for_each(|item| item.for_each_term(|term| term.walk(&mut count)));
-        Survey { uses, effects: LazyEffects { program, effects: OnceCell::new() }, annotations }
+        Survey { uses, effects: LazyEffects { program, effects: OnceCell::new() }, annotations, carried }
     }
 }
 

@@ -143,7 +143,7 @@ impl Rebuild<'_, '_> {
         let fields = pattern.vars().iter().map(|&var| self.builder.binder(var)).collect();
         match *pattern {
             Pattern::Any => Pat::Any,
-            Pattern::OneOf(ref constants) => Pat::OneOf(None, constants.clone()),
+            Pattern::OneOf(ref constants) => Pat::OneOf(None, constants.to_vec()),
             Pattern::Ctor(Ctor::Tuple(_), _) => Pat::Tuple(fields),
             Pattern::Ctor(Ctor::Exception(var), _) => Pat::Construct(Target::Exception(var).into(), fields),
             Pattern::Ctor(Ctor::Data(id), _) if self.builder.names[id].kind == DataKind::InlineRecord => {

@@ -17,7 +17,9 @@ use scope::{Mark, Scope, Space};
 use super::tokens::for_each_word;
 use super::tree::{Item, ItemKind, Pat, Statement};
 use crate::collections::{Map, Set};
-use crate::ir::{self, Declaration, Entity, ModuleId, Name, Names, Op, Piece, Program, Text, TypeId, Var, VarTable};
+use crate::ir::{
+    self, Carried, Declaration, Entity, ModuleId, Name, Names, Piece, Program, Text, TypeId, Var, VarTable,
+};
 
 /// A declaration that gives a second name to something that is about to be shadowed.
 pub struct Alias {
@@ -71,8 +73,8 @@ struct Naming<'n> {
 }
 
 /// Settles the names in `names` and the paths in `items`. Also gives the warnings to switch off.
-pub fn resolve(program: &Program, items: &mut [Item], names: &mut Names) -> (Aliases, Vec<u8>) {
-    let mut naming = Naming::new(program, names);
+pub fn resolve(program: &Program, carried: &[&Carried], items: &mut [Item], names: &mut Names) -> (Aliases, Vec<u8>) {
+    let mut naming = Naming::new(program, reserved_names(program, carried, names), names);
     for item in items.iter_mut() {
         naming.position += 1;
         naming.supply.start_item();
@@ -90,7 +92,7 @@ pub fn resolve(program: &Program, items: &mut [Item], names: &mut Names) -> (Ali
 }
 
 impl<'n> Naming<'n> {
-    fn new(program: &Program, names: &'n mut Names) -> Naming<'n> {
+    fn new(program: &Program, supply: Supply, names: &'n mut Names) -> Naming<'n> {
         let mut scope = Scope::default();
         scope.push("Stdlib".into(), Entity::Module(ModuleId::LIBRARY), Some(0));
         let spreads = |item: &ir::Item| match &item.kind {
@@ -98,7 +100,7 @@ impl<'n> Naming<'n> {
             _ => false,
         };
         Naming {
-            supply: reserved_names(program, names),
+            supply,
             variables: VarTable::for_all(names),
             names,
             open_modules: vec![(ModuleId::FILE, scope.mark())],
@@ -287,7 +289,7 @@ fn declared_types(program: &Program) -> Set<TypeId> {
 }
 
 /// Every name that the program spells, or that a temporary may be given, so that no new one is among them.
-fn reserved_names(program: &Program, names: &Names) -> Supply {
+fn reserved_names(program: &Program, carried: &[&Carried], names: &Names) -> Supply {
     let mut supply = Supply::default();
     // A new name ends in a digit or starts with an underscore, so no other can be in its way.
     let mut reserve = |name: &str| {
@@ -302,16 +304,11 @@ fn reserved_names(program: &Program, names: &Names) -> Supply {
             for_each_word(&declaration.text, &mut reserve);
             declaration.introduces.iter().for_each(|(name, _)| reserve(name));
         }
-        item.for_each_term(|term| {
-            term.walk(&mut |term| {
-                let Op::Carried(carried) = &term.op else { return };
-                for piece in &carried.pieces {
-                    if let Piece::Text(text) = piece {
-                        for_each_word(text, &mut reserve);
-                    }
-                }
-            });
-        });
+    }
+    for piece in carried.iter().flat_map(|carried| &carried.pieces) {
+        if let Piece::Text(text) = piece {
+            for_each_word(text, &mut reserve);
+        }
     }
     supply
 }

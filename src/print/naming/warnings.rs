@@ -36,7 +36,7 @@ impl Naming<'_> {
         let is_action =
             |item: &Item| matches!(&item.kind, ItemKind::Code(Statement::Let(group)) if group.vars().is_empty());
         // Whether an interface may hide the declarations, for each module around the item.
-        let mut hidden = vec![items.iter().any(is_action) || !self.names[ModuleId::FILE].hides_helpers];
+        let mut hidden = vec![!self.names[ModuleId::FILE].hides_helpers || items.iter().rev().any(is_action)];
         let mut warnings = Vec::new();
         for (position, item) in (1..).zip(items) {
             let is_hidden = hidden.last() == Some(&true);

@@ -21,7 +21,7 @@ pub fn forward_lengths(program: &mut Program) {
                 (Some("init"), [length, _]) => Op::Atom(length.clone()),
                 (Some("map" | "mapi"), [_, source]) | (Some("map2"), [_, source, _]) => {
                     let known = source.as_var().and_then(|source| lengths.get(&source)).cloned();
-                    known.unwrap_or_else(|| Op::Prim(Prim::ArrayLength, vec![source.clone()]))
+                    known.unwrap_or_else(|| Op::prim(Prim::ArrayLength, [source.clone()]))
                 }
                 _ => continue,
             };

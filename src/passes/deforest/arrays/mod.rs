@@ -322,7 +322,7 @@ impl Rewriter<'_, '_> {
         let writes = read.iter().any(|(_, kind)| matches!(kind, Virtual::Table(_, _, effect) if effect.writes()));
         let reads = real
             .filter(|_| writes)
-            .map(|array| effects.of_op(names, &Op::Prim(Prim::ArrayUnsafeGet, vec![array.clone(), Atom::int(0)])));
+            .map(|array| effects.of_op(names, &Op::prim(Prim::ArrayUnsafeGet, [array.clone(), Atom::int(0)])));
         reads.fold(effects.of_call(names, &call.args[0], &args), |all, read| all.then(&read))
     }
 }
@@ -332,8 +332,8 @@ fn length_check(length: Atom, span: Span, names: &mut Names) -> Binding {
     let [is_negative, exception, checked] =
         ["negative", "error", "checked"].map(|it| names.temporary(it, Mode::Strict, span));
     let error = Op::Construct(Ctor::Exception(Var::INVALID_ARGUMENT), vec![Const::string("Array.init").into()]);
-    let raise = Term::new(Op::Prim(Prim::Raise, vec![exception.into()]), span);
+    let raise = Term::new(Op::prim(Prim::Raise, [exception.into()]), span);
     let raise = raise.after(vec![Binding::new(exception, Term::new(error, span))]);
-    let test = Binding::new(is_negative, Term::new(Op::Prim(Prim::Less, vec![length, Atom::int(0)]), span));
+    let test = Binding::new(is_negative, Term::new(Op::prim(Prim::Less, [length, Atom::int(0)]), span));
     Binding::new(checked, Term::branch(is_negative.into(), raise, Term::atom(Atom::UNIT, span), span).after(vec![test]))
 }

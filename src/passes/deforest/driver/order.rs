@@ -164,11 +164,7 @@ impl<'a> Driver<'a, '_> {
     fn idle(&mut self) -> Var {
         let idle = self.idle.unwrap_or_else(|| {
             let param = self.around.names.fresh("unused", self.span);
-            self.learnt(Term::lambda(
-                vec![param],
-                Term::new(Op::Prim(Prim::Unreachable, Vec::new()), self.span),
-                self.span,
-            ))
+            self.learnt(Term::lambda(vec![param], Term::new(Op::prim(Prim::Unreachable, []), self.span), self.span))
         });
         *self.idle.insert(idle)
     }

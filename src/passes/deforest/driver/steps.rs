@@ -221,7 +221,7 @@ impl<'a> Driver<'a, '_> {
         fits: impl Fn(&Pattern) -> bool,
     ) -> Step<'a> {
         let Some(arm) = arms.iter().find(|arm| arm.pattern == Pattern::Any || fits(&arm.pattern)) else {
-            return Step::Done(Op::Prim(Prim::Unreachable, Vec::new()));
+            return Step::Done(Op::prim(Prim::Unreachable, []));
         };
         let mut place = Place::start(&arm.body, place.env, place.instance);
         arm.pattern.vars().iter().zip(fields).for_each(|(&var, field)| self.bind(&mut place, var, field.clone()));

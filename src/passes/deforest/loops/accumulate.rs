@@ -85,9 +85,8 @@ impl Accumulator {
         let partial = Atom::Var(partial);
         match (self, op) {
             (Accumulator::Sum, Op::Prim(Prim::Add, pair)) if pair[0] == partial => Some(&pair[1]),
-            (Accumulator::Sum, Op::Prim(Prim::Add, pair)) | (Accumulator::List(_), Op::Construct(CONS, pair)) => {
-                (pair[1] == partial).then(|| &pair[0])
-            }
+            (Accumulator::Sum, Op::Prim(Prim::Add, pair)) if pair[1] == partial => Some(&pair[0]),
+            (Accumulator::List(_), Op::Construct(CONS, pair)) if pair[1] == partial => Some(&pair[0]),
             _ => None,
         }
         .filter(|other| **other != partial)
@@ -96,7 +95,7 @@ impl Accumulator {
 
     fn add(self, acc: Atom, element: Atom) -> Op {
         match self {
-            Accumulator::Sum => Op::Prim(Prim::Add, vec![acc, element]),
+            Accumulator::Sum => Op::prim(Prim::Add, [acc, element]),
             Accumulator::List(_) => Op::Construct(CONS, vec![element, acc]),
         }
     }

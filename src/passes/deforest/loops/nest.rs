@@ -143,7 +143,7 @@ fn define(term: &mut Term, position: usize, join: Join, functions: &Functions, n
         op => is_let &= functions.never_returns(op),
     });
     if !is_let {
-        return term.bindings.insert(position, Binding::Join(join));
+        return term.bindings.insert(position, Binding::Join(Box::new(join)));
     }
     let var = join.params.first().copied().unwrap_or_else(|| names.temporary("done", Mode::Strict, term.span));
     names[var].mode = Mode::Strict;

@@ -27,7 +27,7 @@ pub fn run(program: &mut Program, effects: &Effects, recorder: &mut Recorder) {
         if call.args[position].as_var().is_none_or(|var| !chosen.contains(&var)) {
             let value = names.temporary("value", Mode::Strict, term.span);
             let suspended = std::mem::replace(&mut call.args[position], Atom::Var(value));
-            term.bindings.push(Binding::new(value, Term::new(Op::Prim(Prim::Force, vec![suspended]), term.span)));
+            term.bindings.push(Binding::new(value, Term::new(Op::prim(Prim::Force, [suspended]), term.span)));
         }
     });
 }
