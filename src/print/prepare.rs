@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::ir::{Atom, Binding, DataId, Def, Item, Names, Op, Prim, Type, TypeId, Var, VarInfo, Written};
+use crate::ir::{Atom, Binding, Ctor, DataId, Def, Item, Names, Op, Prim, Type, TypeId, Var, VarInfo, Written};
 
 /// Whether the user wrote a type for it.
 pub fn is_annotated(info: &VarInfo) -> bool {
@@ -43,7 +43,7 @@ fn is_nameless(info: &VarInfo) -> bool {
     info.temporary && matches!(&*info.name, "t" | "_" | "arg" | "part" | "unit")
 }
 
-/// Names a temporary that must be shown after the field that it holds or the counter that it steps, if its own name says nothing.
+/// Names a temporary that must be shown after what it holds (a field, a length, the next count), if its own name says nothing.
 pub fn name_after_value(def: &Def, names: &mut Names) {
     if let Op::Prim(Prim::Add | Prim::Sub, operands) = &def.value.op
         && let [Atom::Var(counter), Atom::Const(_)] = operands[..]
@@ -52,6 +52,9 @@ pub fn name_after_value(def: &Def, names: &mut Names) {
     {
         names[def.var].name = format!("next_{}", names.identifier(counter)).into();
     }
+    if matches!(def.value.op, Op::Prim(Prim::ArrayLength | Prim::StringLength, _)) && is_nameless(&names[def.var]) {
+        names[def.var].name = "length".into();
+    }
     if let Op::Field(id, index, record) = &def.value.op
         && is_nameless(&names[def.var])
     {
@@ -59,6 +62,19 @@ pub fn name_after_value(def: &Def, names: &mut Names) {
             Atom::Var(cell) if *id == DataId::REF => format!("{}_now", names.identifier(*cell)).into(),
             _ => names[*id].fields[*index].name.clone(),
         };
+    }
+}
+
+/// As `name_after_value`, for the temporaries that go into the fields of a record.
+pub fn name_after_fields(ctor: Ctor, values: &[Atom], names: &mut Names) {
+    let Ctor::Data(id) = ctor else { return };
+    for (index, value) in values.iter().enumerate() {
+        let field = names[id].fields[index].name.clone();
+        if let Some(var) =
+            value.as_var().filter(|&var| id != DataId::REF && !field.is_empty() && is_nameless(&names[var]))
+        {
+            names[var].name = field;
+        }
     }
 }
 

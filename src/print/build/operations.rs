@@ -3,6 +3,7 @@
 use super::Builder;
 use crate::ir::{Atom, Call, Const, Ctor, DataId, DataKind, Label, Mode, Notation, Op, Prim, Var};
 use crate::print::operators::is_operator;
+use crate::print::prepare::name_after_fields;
 use crate::print::tree::{Case, Expr, For, Pat, Path, Record, Target};
 use crate::source::Span;
 
@@ -19,6 +20,7 @@ impl Builder<'_> {
             }
             Op::Prim(prim, operands) => primitive(*prim, self.atoms(operands)),
             Op::Construct(ctor, fields) => {
+                name_after_fields(*ctor, fields, &mut self.names);
                 let fields = self.atoms(fields);
                 self.construct(*ctor, fields)
             }
@@ -30,6 +32,7 @@ impl Builder<'_> {
                 self.access(*id, *index, record, |field| Expr::Assign(Box::new(field), Box::new(value)))
             }
             Op::Lambda(lambda) => self.lambda(lambda, None),
+            Op::Call(call) if self.is_reversal(call) => Expr::standard("List.rev", [self.atom(&call.args[0])]),
             Op::Call(call) if self.was_piped(call, span) => piped(self.call(call)),
             Op::Call(call) => self.call(call),
             Op::Match(subject, arms) => self.matching(subject, arms, &mut Vec::new()),
@@ -80,6 +83,13 @@ impl Builder<'_> {
             }
         }
         Expr::Apply(callee, args)
+    }
+
+    /// Whether it is `List.rev_append xs []`, which is what unfolding makes of `List.rev xs`.
+    fn is_reversal(&self, call: &Call) -> bool {
+        let callee = call.callee.as_var().map(|var| &self.names[var]);
+        matches!(call.args[..], [_, Atom::Const(Const::NIL)])
+            && callee.is_some_and(|it| it.library && &*it.name == "List.rev_append")
     }
 
     /// Whether the last argument is folded, and stood before the function in the source.

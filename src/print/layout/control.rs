@@ -37,7 +37,7 @@ impl<'a> Layout<'a> {
             let is_last = index + 1 == group.definitions.len();
             (doc + (is_local && is_last).then(|| self.line() + "in")).group()
         };
-        let gap = if is_local { self.hardline() } else { self.hardline() + self.hardline() };
+        let gap = if is_local { self.hardline() } else { self.flush_left(self.hardline() + self.hardline()) };
         let comment = group.comment.as_ref().map(|comment| self.verbatim(comment) + self.hardline());
         self.arena.nil() + comment + self.arena.intersperse(group.definitions.iter().enumerate().map(definition), gap)
     }

@@ -98,7 +98,12 @@ impl<'a> Layout<'a> {
     fn verbatim(&self, text: &[u8]) -> Doc<'a> {
         let mut lines = text.split(|&byte| byte == b'\n').map(|line| self.text(literals::widened(line)));
         let first = lines.next().unwrap_or_else(|| self.arena.nil());
-        first + self.arena.concat(lines.map(|line| self.hardline() + line)).nest(isize::MIN / 2)
+        first + self.flush_left(self.arena.concat(lines.map(|line| self.hardline() + line)))
+    }
+
+    /// The lines that start inside it get no indentation.
+    fn flush_left(&self, doc: Doc<'a>) -> Doc<'a> {
+        doc.nest(isize::MIN / 2)
     }
 
     fn annotation(&self, annotation: &Annotation) -> Doc<'a> {

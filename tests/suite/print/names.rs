@@ -186,3 +186,15 @@ fn a_new_name_avoids_those_made_from_types_and_counters() {
         ;; sum (grow 2)";
     assert_eq!(interpret(counters, &["--passes=strict"]).success(), "3\n");
 }
+
+#[test]
+fn fused_code_keeps_the_words_of_its_source() {
+    let result = faithful(
+        "type item = { id : int; price : float }
+         let split n =
+           List.init n (fun id -> { id; price = float_of_int (id * 7 mod 13) })
+           |> List.partition (fun item -> item.price < 5.)
+         let () = List.iter (fun item -> print_int item.id) (fst (split 9))",
+    );
+    assert!(result.contains("; price }") && result.contains("(List.rev yes, List.rev no)"), "{result}");
+}

@@ -126,3 +126,15 @@ fn deep_nesting_does_not_drift() {
     let result = optimize(&format!("let go f = {steps} 0"), &["--passes=none"]);
     assert!(result.lines().all(|line| line.len() <= 100), "{result}");
 }
+
+#[test]
+fn the_empty_line_before_and_has_no_spaces() {
+    unchanged(
+        "module Parity = struct
+  let rec even n = n = 0 || odd (n - 1)
+
+  and odd n = n <> 0 && even (n - 1)
+end
+",
+    );
+}
