@@ -8,10 +8,14 @@
 //! This is what turns a monad's state into an argument. It delays and may repeat whatever came
 //! before the inner function, so that must be a few operations that cannot fail.
 
+use petgraph::algo::is_cyclic_directed;
+use petgraph::graphmap::DiGraphMap;
+
 use super::RAISE_ARITY;
 use super::knowledge::{Function, Known};
 use super::sweep::Sweep;
-use crate::ir::{Atom, Binding, Def, Inlining, Labels, Lambda, MAX_PARAMS, Op, Term, Var};
+use crate::collections::Map;
+use crate::ir::{Atom, Binding, Call, Def, Inlining, Labels, Lambda, MAX_PARAMS, Op, Term, Var};
 use crate::passes::naming::{atoms, params_named_after};
 use crate::passes::walk::callee_of;
 
@@ -48,18 +52,19 @@ impl Sweep<'_> {
         let is_worker = |def: &&mut Def| self.names[def.var].inlining != Inlining::Always;
         let mut members: Vec<(Var, &mut Lambda)> =
             defs.iter_mut().filter(is_worker).filter_map(|def| Some((def.var, def.value.as_lambda_mut()?))).collect();
-        let returned: Vec<Returned> =
-            members.iter().filter_map(|(_, lambda)| self.returned_function(&lambda.body)).collect();
-        let Some(first) = returned.first() else { return };
+        let returned: Vec<(Var, Returned)> =
+            members.iter().filter_map(|(var, lambda)| Some((*var, self.returned_function(&lambda.body)?))).collect();
+        let Some((_, first)) = returned.first() else { return };
         let group: Vec<(Var, usize)> = members.iter().map(|(var, lambda)| (*var, lambda.params.len())).collect();
-        let agree = returned.len() == members.len()
-            && returned.iter().all(|other| other.labels.is_none() && other.models.len() == first.models.len());
+        let is_returning = |var: Var| returned.iter().any(|(other, _)| *other == var);
+        // A member that ends in a full call of one of those has the same type of result.
+        let gives_function = |callee: Var, count: usize| is_returning(callee) && group.contains(&(callee, count));
+        let agree = members.iter().all(|(var, it)| is_returning(*var) || may_end_in_call(&it.body, gives_function))
+            && returned.iter().all(|(_, other)| other.labels.is_none() && other.models.len() == first.models.len());
         let mut fits = |lambda: &Lambda| {
-            lambda.params.len() + first.models.len() <= MAX_PARAMS
-                && !searches(&lambda.body, &group)
-                && self.is_cheap(&lambda.body, &group)
+            lambda.params.len() + first.models.len() <= MAX_PARAMS && self.is_cheap(&lambda.body, &group)
         };
-        if agree && members.iter().all(|(_, lambda)| fits(lambda)) {
+        if agree && !searches(&members) && members.iter().all(|(_, lambda)| fits(lambda)) {
             for (var, lambda) in &mut members {
                 self.add_params(lambda, first.clone());
                 self.remember(*var, Known::Function(Function::opaque(lambda)));
@@ -103,9 +108,10 @@ impl Sweep<'_> {
         Lambda { params, labels, body }
     }
 
-    /// The function with the fewest parameters among those that `term` is known to return.
+    /// The function with the fewest parameters, and the best names for them, among those that `term` is known to return.
     fn returned_function(&self, term: &Term) -> Option<Returned> {
         let mut fewest: Option<Returned> = None;
+        let rank = |params: &[Var]| (params.len(), params.iter().filter(|&&param| self.names[param].temporary).count());
         term.for_each_exit(&mut |exit| {
             let found = match &exit.op {
                 Op::Lambda(inner) => Some((inner.labels.clone(), inner.params.clone())),
@@ -114,7 +120,7 @@ impl Sweep<'_> {
                 _ => None,
             };
             if let Some((labels, models)) = found
-                && fewest.as_ref().is_none_or(|so_far| models.len() < so_far.models.len())
+                && fewest.as_ref().is_none_or(|so_far| rank(&models) < rank(&so_far.models))
             {
                 fewest = Some(Returned { labels, models });
             }
@@ -161,22 +167,39 @@ impl Sweep<'_> {
     }
 }
 
-/// Whether `body` may return what a recursive call returns. Any number of calls then come before the
-/// function is found, and each use of the function would repeat them. `specialize` takes the uses that lose nothing.
-fn searches(body: &Term, group: &[(Var, usize)]) -> bool {
-    let recurses = |op: &Op| callee_of(op).is_some_and(|callee| group.iter().any(|(var, _)| *var == callee));
-    let mut results = Vec::new();
-    body.walk(&mut |term| {
-        let defs = term.bindings.iter().flat_map(Binding::defs);
-        results.extend(defs.filter(|def| recurses(&def.value.op)).map(|def| Atom::Var(def.var)));
-    });
+/// Whether an exit of `body` is a call that `accepts` takes, given the callee and the number of arguments.
+fn may_end_in_call(body: &Term, accepts: impl Fn(Var, usize) -> bool) -> bool {
     let mut found = false;
     body.for_each_exit(&mut |exit| {
-        found |= match &exit.op {
-            Op::Atom(result) => results.contains(result),
-            Op::Jump(_, args) => args.iter().any(|arg| results.contains(arg)),
-            op => recurses(op),
-        };
+        found |=
+            matches!(&exit.op, Op::Call(Call { callee: Atom::Var(callee), args, .. }) if accepts(*callee, args.len()));
     });
     found
+}
+
+/// Whether a function may return what a call of itself returns, directly or through others. Any number of calls then come
+/// before the result is found, and each use of it would repeat them. `specialize` takes the uses that lose nothing.
+fn searches(group: &[(Var, &mut Lambda)]) -> bool {
+    let relays = |(var, lambda): &(Var, &mut Lambda)| {
+        let var = *var;
+        returned_callees(&lambda.body).into_iter().map(move |callee| (var, callee))
+    };
+    is_cyclic_directed(&DiGraphMap::<Var, ()>::from_edges(group.iter().flat_map(relays)))
+}
+
+/// The functions whose results `body` may return as they are.
+fn returned_callees(body: &Term) -> Vec<Var> {
+    let mut results = Map::default();
+    body.walk(&mut |term| {
+        let defs = term.bindings.iter().flat_map(Binding::defs);
+        results.extend(defs.filter_map(|def| Some((def.var, callee_of(&def.value.op)?))));
+    });
+    let source = |atom: &Atom| results.get(&atom.as_var()?).copied();
+    let mut callees = Vec::new();
+    body.for_each_exit(&mut |exit| match &exit.op {
+        Op::Atom(result) => callees.extend(source(result)),
+        Op::Jump(_, args) => callees.extend(args.iter().filter_map(source)),
+        op => callees.extend(callee_of(op)),
+    });
+    callees
 }

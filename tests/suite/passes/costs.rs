@@ -23,6 +23,16 @@ fn a_search_for_a_function_is_not_repeated_at_each_use() {
 }
 
 #[test]
+fn a_search_through_two_functions_is_not_repeated_at_each_use() {
+    takes_no_longer(
+        "let rec find n = if n = 0 then (fun x -> x + 1) else skip (n - 1)
+         and skip n = if n = 0 then (fun x -> x + 2) else find (n - 1)
+         let rec repeat f k total = if k = 0 then total else repeat f (k - 1) (f total)
+         let () = print_int (repeat (find (Array.length Sys.argv * 300)) 300 0)",
+    );
+}
+
+#[test]
 fn a_comparison_of_lists_is_not_repeated_at_each_use() {
     takes_no_longer(
         "let pick (a : int list) b = let same = a = b in fun x -> if same then x + 1 else x
