@@ -1,7 +1,8 @@
 //! The passes on functions, and the one table that names and orders them.
 //!
-//! `naming`, `purity` and `walk` hold what the passes share.
+//! `arrays`, `naming`, `purity` and `walk` hold what the passes share.
 
+mod arrays;
 mod deforest;
 mod float;
 mod inline;
@@ -95,7 +96,7 @@ pub const PASSES: &[Pass] = &[
     },
     Pass {
         name: "loops",
-        summary: "turn tail recursion over floats and refs into while loops",
+        summary: "write loops in place of tail recursion over floats and refs, and of Array.init",
         rules: loops::RULES,
         run: loops::run,
     },

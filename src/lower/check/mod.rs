@@ -215,7 +215,7 @@ impl<'a> Checker<'a> {
         let file = self.place.file;
         self.open_implicit_modules();
         let members = self.structure(&file.items);
-        let required = self.list_helpers();
+        let required = self.helpers();
         let is_calculus = self.settle_semantics(file);
         if self.keeps() {
             self.export(&members, is_calculus);

@@ -61,7 +61,7 @@ impl Fuser<'_> {
         }
         let mut renaming = Renaming::at(term.span);
         let name = renaming.rename(callee, self.names);
-        let copy = renaming.copy(&Term::new(Op::Lambda(lambda.into()), term.span), self.names);
+        let copy = renaming.copy(&Term::new(Op::Lambda(lambda), term.span), self.names);
         let mut group = Binding::Rec(vec![Def { var: name, value: copy }]);
         let Fuser { names, effects, functions, .. } = self;
         let mut finisher = Finisher { names, effects, functions, reversal: None, first_new: 0 };

@@ -6,8 +6,7 @@
 use crate::analysis::recursion::for_each_call_of;
 use crate::collections::{Map, OrderedMap, OrderedSet};
 use crate::ir::{
-    Arm, Atom, Binding, Const, Ctor, DataId, Def, Lambda, Mode, Name, Names, Op, Pattern, Prim, Term, TypeId, Var,
-    VarInfo,
+    Arm, Atom, Binding, Const, Ctor, DataId, Def, Lambda, Mode, Name, Names, Op, Pattern, Prim, Term, Type, TypeId, Var,
 };
 use crate::source::Span;
 
@@ -47,7 +46,7 @@ pub fn as_while_loop(def: &Def, names: &mut Names) -> Option<Term> {
     let mut bindings = std::mem::take(&mut looped.setup);
     bindings.push(Binding::statement(Term::new(repeat, looped.span), looped.names));
     lambda.body = after.after(bindings);
-    Some(Term::new(Op::Lambda(lambda.into()), def.value.span))
+    Some(Term::new(Op::Lambda(lambda), def.value.span))
 }
 
 struct Loop<'a> {
@@ -184,7 +183,9 @@ impl Loop<'_> {
         for var in exit.free_vars() {
             if !self.params.contains(&var) && !self.outer.contains(&var) {
                 if !self.cells.contains_key(&var) {
-                    self.add_cell(var, placeholder(&self.names[var])?.into());
+                    // A `ref` has only one type.
+                    let info = Some(&self.names[var]).filter(|info| !info.polymorphic || info.ty.is_ground())?;
+                    self.add_cell(var, placeholder(&info.ty)?.into());
                 }
                 assignments.push((self.cells[&var], var.into()));
             }
@@ -238,12 +239,9 @@ fn is_same_code(one: &Term, other: &Term) -> bool {
     one.as_op().is_some() && one.as_op() == other.as_op()
 }
 
-/// A value to fill the variable's `ref` with until the loop ends. A `ref` has only one type.
-fn placeholder(info: &VarInfo) -> Option<Const> {
-    if info.polymorphic && !info.ty.is_ground() {
-        return None;
-    }
-    Some(match info.ty.head()? {
+/// A value of the type, to stand in a cell until the real one is there.
+pub fn placeholder(ty: &Type) -> Option<Const> {
+    Some(match ty.head()? {
         TypeId::INT => Const::Int(0),
         TypeId::FLOAT => Const::float(0.),
         TypeId::BOOL => Const::bool(false),

@@ -8,9 +8,10 @@
 //! ```
 //!
 //! `ocamlopt` boxes a float that is passed as an argument, and a `ref` that a function captures, but
-//! keeps both in registers in a loop.
+//! keeps both in registers in a loop. `fill` does the like for `Array.init`.
 
 mod convert;
+mod fill;
 
 use super::{PassContext, simplify};
 use crate::analysis::occurrences::Occurrences;
@@ -22,6 +23,7 @@ use crate::record::Recorder;
 
 crate::record::rules! {
     WHILE_LOOP = "while-loop",
+    FILL_ARRAY = "fill-array",
 }
 
 /// An outer loop shows once its inner one is inlined, so each round converts one level of a nest.
@@ -33,10 +35,18 @@ pub fn run(program: &mut Program, context: &mut PassContext) {
         return;
     }
     let may_box = |op: &Op| computes_float(op) || matches!(op, Op::Construct(Ctor::Data(DataId::REF), _));
-    if !program.any_op(may_box) {
+    let makers = fill::Makers::of(program);
+    if makers.is_none() && !program.any_op(may_box) {
         return;
     }
     types::refine(program);
+    if let Some(makers) = makers {
+        let before = context.recorder.total();
+        fill::fill_arrays(program, makers, &mut context.recorder);
+        if context.recorder.total() > before {
+            simplify::tidy(program, context);
+        }
+    }
     for _ in 0..MOST_ROUNDS {
         let before = context.recorder.total();
         let mut finder = Finder {

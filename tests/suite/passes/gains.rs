@@ -168,3 +168,37 @@ fn a_sort_and_a_search_compare_records_in_line() {
     assert!(!result.contains("List.mem") && result.matches("List.sort compare").count() == 1, "{result}");
     assert_eq!(native(&result).success(), native(text).success());
 }
+
+#[test]
+fn a_monadic_recursion_may_pass_through_a_helper() {
+    let text = "let bind m f = fun env -> f (m env) env
+      let rec size n = if n = 0 then (fun env -> env) else both (n - 1)
+      and both n = bind (size n) (fun a -> bind (either a n) (fun b _ -> a + b))
+      and either a n = if a > 99 then size 0 else size n
+      let () = print_int (size (Sys.opaque_identity 9) 1)";
+    reduces(text, "inline", "closures", 10);
+}
+
+#[test]
+fn an_array_of_floats_is_filled_without_boxes() {
+    let text = "let scale k = Array.map (fun x -> k *. x)
+      let rec shrink v n = if n = 0 then v else shrink (scale 0.5 v) (n - 1)
+      let () =
+        let before = Gc.minor_words () in
+        let v = shrink (Array.make 100 1.) 100 in
+        Printf.printf \"%g %b\" v.(99) (Gc.minor_words () -. before < 11_000.)";
+    assert_eq!(native(text).success(), "7.88861e-31 false");
+    assert_eq!(native(&optimize(text, &[])).success(), "7.88861e-31 true");
+}
+
+#[test]
+fn a_filled_array_keeps_the_order_and_the_failures_of_init() {
+    let text = "let table n = Array.init n (fun i -> print_int i; 12 / (3 - i))
+      let show n = match table n with
+        | cells -> Array.iter (Printf.printf \" %d\") cells; print_newline ()
+        | exception failure -> print_endline (Printexc.to_string failure)
+      let () = List.iter show [-1; 0; 1; 3; 5]";
+    let result = optimize(text, &["--passes=loops"]);
+    assert!(result.contains("Array.make n 0"), "{result}");
+    assert_eq!(native(&result).success(), native(text).success());
+}

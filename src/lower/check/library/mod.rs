@@ -121,8 +121,8 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The functions of `List` that fusion may write calls of: to finish a loop, or in place of those of `Array`.
-    pub(super) fn list_helpers(&mut self) -> Vec<Var> {
+    /// The functions that a pass may write calls of: to finish a loop, or in place of those of `Array`.
+    pub(super) fn helpers(&mut self) -> Vec<Var> {
         let (Some(list), Some(array), true) = (LibraryId::named("List"), LibraryId::named("Array"), self.keeps())
         else {
             return Vec::new();
@@ -138,9 +138,10 @@ impl<'a> Checker<'a> {
                 "init map mapi iter iteri fold_left exists for_all mem memq find_opt find_map of_seq".split(' '),
             );
         }
-        names
-            .into_iter()
-            .filter_map(|name| self.load(Meaning::Library(list), &(Space::Value, name.into())).var())
+        let make = (has_array && is_used("init")).then_some((array, "make"));
+        let wanted = names.into_iter().map(|name| (list, name)).chain(make);
+        wanted
+            .filter_map(|(module, name)| self.load(Meaning::Library(module), &(Space::Value, name.into())).var())
             .collect()
     }
 }

@@ -4,9 +4,10 @@
 //!     let a = Array.init n f in Array.length a   ⇒   let a = Array.init n f in n
 //! ```
 
-use super::library::{is_producer, member_name};
+use super::library::is_producer;
 use crate::collections::Map;
 use crate::ir::{Atom, Binding, Call, Op, Prim, Program, Term, Var};
+use crate::passes::arrays::member_name;
 
 pub fn forward_lengths(program: &mut Program) {
     let mut library = program.library.iter().flat_map(Binding::defs);

@@ -1,6 +1,7 @@
 //! The functions of `Array` that fusion knows. They are loops over primitives, so they go by name.
 
 use crate::ir::{Names, Var};
+use crate::passes::arrays::member_name;
 
 /// A function of `Array` that reads each element at most once.
 pub struct Sweep {
@@ -35,10 +36,6 @@ const SWEEPS: &[Sweep] = &[
     sweep("for_all2", &[1, 2], false, false),
     sweep("exists2", &[1, 2], false, false),
 ];
-
-pub fn member_name(var: Var, names: &Names) -> Option<&str> {
-    names[var].name.strip_prefix("Array.").filter(|_| names[var].library)
-}
 
 pub fn sweep_of(var: Var, names: &Names) -> Option<&'static Sweep> {
     let name = member_name(var, names)?;

@@ -19,9 +19,9 @@ use super::attempt::Fuser;
 use super::driver::is_inert;
 use super::wrappers::MOST_WRAPPERS;
 use crate::analysis::effects::Effect;
-use crate::ir::{Atom, Binding, Call, Const, Ctor, Def, Mode, Names, Op, Prim, Term, Type, TypeId, Var};
-use crate::source::Span;
-use library::{Sweep, member_name, sweep_of};
+use crate::ir::{Atom, Binding, Call, Def, Mode, Op, Prim, Term, Type, TypeId, Var};
+use crate::passes::arrays::{length_check, member_name};
+use library::{Sweep, sweep_of};
 
 /// An array that is not made.
 enum Virtual {
@@ -325,15 +325,4 @@ impl Rewriter<'_, '_> {
             .map(|array| effects.of_op(names, &Op::prim(Prim::ArrayUnsafeGet, [array.clone(), Atom::int(0)])));
         reads.fold(effects.of_call(names, &call.args[0], &args), |all, read| all.then(&read))
     }
-}
-
-/// `if length < 0 then invalid_arg "Array.init"`.
-fn length_check(length: Atom, span: Span, names: &mut Names) -> Binding {
-    let [is_negative, exception, checked] =
-        ["negative", "error", "checked"].map(|it| names.temporary(it, Mode::Strict, span));
-    let error = Op::Construct(Ctor::Exception(Var::INVALID_ARGUMENT), vec![Const::string("Array.init").into()]);
-    let raise = Term::new(Op::prim(Prim::Raise, [exception.into()]), span);
-    let raise = raise.after(vec![Binding::new(exception, Term::new(error, span))]);
-    let test = Binding::new(is_negative, Term::new(Op::prim(Prim::Less, [length, Atom::int(0)]), span));
-    Binding::new(checked, Term::branch(is_negative.into(), raise, Term::atom(Atom::UNIT, span), span).after(vec![test]))
 }
