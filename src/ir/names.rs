@@ -151,6 +151,10 @@ impl Names {
         names
     }
 
+    pub fn reserve_vars(&mut self, count: usize) {
+        self.vars.reserve(count);
+    }
+
     /// A new variable, with the mode that a parameter has under the program's semantics.
     pub fn fresh(&mut self, name: impl Into<Name>, span: Span) -> Var {
         let mode = match self.semantics {

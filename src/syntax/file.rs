@@ -57,6 +57,10 @@ impl File {
         self.comments_in(Span { start: previous.map_or(0, |index| self.tokens.spans[index].end), end: offset })
     }
 
+    pub fn token_count(&self) -> usize {
+        self.tokens.kinds.len()
+    }
+
     /// As `comments_before`, but it looks past the `;` and `;;` that may end the item before.
     pub fn comments_since_item(&self, offset: u32) -> &[Span] {
         let earlier = &self.tokens.kinds[..self.tokens.index_at(offset)];

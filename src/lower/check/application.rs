@@ -53,10 +53,10 @@ impl<'a> Argument<'a> {
     }
 }
 
-fn label_name(label: &Label) -> &str {
+fn label_name(label: &Label) -> Option<&str> {
     match label {
-        Label::Positional => "",
-        Label::Named(name) | Label::Optional(name) => name,
+        Label::Positional => None,
+        Label::Named(name) | Label::Optional(name) => Some(name),
     }
 }
 
@@ -285,10 +285,10 @@ impl<'a> Checker<'a> {
             _ if self.types.as_arrow(function).is_none() => {
                 Diagnostic::error(head, format!("this has type `{shown}`, so it cannot be applied"))
             }
-            "" => Diagnostic::error(head, format!("this function, of type `{shown}`, is given too many arguments"))
+            None => Diagnostic::error(head, format!("this function, of type `{shown}`, is given too many arguments"))
                 .label(extra.value.span, "this is the first one too many")
                 .hint("is a `;` or a pair of brackets missing?"),
-            name => {
+            Some(name) => {
                 Diagnostic::error(extra.value.span, format!("the function, of type `{shown}`, has no label `{name}`"))
             }
         };
@@ -353,7 +353,7 @@ impl<'a> Checker<'a> {
         let omitted: Vec<Filled> = omitted.map(|(label, ty, _)| (label.clone(), *ty, None)).collect();
         let (mut params, mut rest) = (Vec::new(), Vec::new());
         for (label, ty, arg) in filled {
-            let name = Some(label_name(&label)).filter(|name| !name.is_empty()).unwrap_or("arg");
+            let name = label_name(&label).unwrap_or("arg");
             let arg = match arg {
                 Some(arg) if !params.is_empty() => Some(Expr::atom(self.share(arg, name, &mut first), ty, span)),
                 None if params.is_empty() => {

@@ -176,7 +176,10 @@ impl<'a> Checker<'a> {
     fn new(file: &'a File, options: &'a Options, attempt: Attempt) -> Checker<'a> {
         let treatment = if options.purpose == Purpose::Run { Treatment::Dissolve } else { Treatment::Keep };
         // Variables start lazy, since the semantics is known only at the end.
-        let (names, mut types) = (Names::new(Semantics::Lazy), Store::new());
+        let mut names = Names::new(Semantics::Lazy);
+        // A token seldom leads to more than one of each. Room that is not used costs less than moving a full table.
+        let mut types = Store::new(file.token_count());
+        names.reserve_vars(file.token_count());
         Checker {
             options,
             attempt,

@@ -12,6 +12,7 @@ use std::hash::Hash;
 use std::rc::Rc;
 
 pub use hints::Hints;
+use smallvec::SmallVec;
 
 use crate::collections::{Map, Set};
 use crate::ir::{DataId, Label, TypeId};
@@ -43,7 +44,7 @@ pub enum Node {
     Var,
     Link(Ty),
     Any,
-    Apply(Head, Rc<[Ty]>),
+    Apply(Head, SmallVec<[Ty; 4]>),
     /// A polymorphic variant: the tags met so far. Which others it allows is not checked.
     Row(Rc<[Tag]>),
 }
@@ -113,15 +114,17 @@ impl Node {
 }
 
 impl Store {
-    pub fn new() -> Store {
+    /// With room for `capacity` nodes.
+    pub fn new(capacity: usize) -> Store {
         let covariant = [TypeId::LIST, TypeId::OPTION, TypeId::LAZY].map(|id| (id, vec![true]));
         let mut store = Store {
-            cells: vec![Cell { node: Node::Any, level: GROUND }],
+            cells: Vec::with_capacity(capacity),
             level: 1,
             covariant: covariant.into_iter().collect(),
             copies: Map::default(),
             has_overflowed: false,
         };
+        store.add(Node::Any, GROUND);
         for id in [TypeId::INT, TypeId::CHAR, TypeId::STRING, TypeId::EXN, TypeId::UNIT, TypeId::BOOL] {
             store.named(id, &[]);
         }

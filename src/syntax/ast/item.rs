@@ -15,10 +15,10 @@ pub struct Item {
 pub enum ItemKind {
     Expr(Expr),
     Let(Let),
-    External(ValueDeclaration),
+    External(Box<ValueDeclaration>),
     Types(TypeGroup),
-    TypeExtension(TypeExtension),
-    Exception(Constructor),
+    TypeExtension(Box<TypeExtension>),
+    Exception(Box<Constructor>),
     Module(ModuleBinding),
     RecursiveModules(Vec<ModuleBinding>),
     ModuleType(Ident, Option<ModuleType>),

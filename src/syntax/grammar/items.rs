@@ -53,7 +53,7 @@ rules! {
 
     types_item: ItemKind = type_item().map(|item| match item {
         TypeItem::Group(group) | TypeItem::Local(group) => ItemKind::Types(group),
-        TypeItem::Extension(extension) => ItemKind::TypeExtension(extension),
+        TypeItem::Extension(extension) => ItemKind::TypeExtension(Box::new(extension)),
     });
 
     module_type_item: ItemKind = module_type_definition().map(|(name, _, value)| ItemKind::ModuleType(name, value));
@@ -70,8 +70,8 @@ rules! {
     .then_ignore(item_attributes());
 
     other_item: ItemKind = choice((
-        value_declaration().map(ItemKind::External),
-        exception().map(ItemKind::Exception),
+        value_declaration().map(Box::new).map(ItemKind::External),
+        exception().map(Box::new).map(ItemKind::Exception),
         after(Class, choice((class_types().map(ItemKind::ClassTypes), class_definitions().map(ItemKind::Classes)))),
         floating_attribute().map(ItemKind::Attribute),
         item_extension().map(|()| ItemKind::Extension),
