@@ -5,6 +5,7 @@ use super::driver::{self, Block, Surroundings};
 use super::explain;
 use super::functions::Functions;
 use super::loops::{Finisher, Reversal};
+use super::regress::holds_itself;
 use super::stages::{Failure, Instance, Obstacle, Stages};
 use crate::analysis::effects::Effects;
 use crate::collections::Map;
@@ -155,6 +156,9 @@ impl<'a> Fuser<'a> {
         let mut finisher = Finisher { names, effects, functions, reversal, first_new };
         let term = finisher.finish(residue, |block, names| name_of(block, stages, names))?;
         term.size_within(limit).ok_or(Failure::TooLarge)?;
+        if has_leftovers && holds_itself(pipeline, &term) {
+            return Err(Failure::Regress);
+        }
         Ok(Some(Fused { term, has_leftovers }))
     }
 }

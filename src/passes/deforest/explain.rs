@@ -55,6 +55,7 @@ pub fn obstacles(recorder: &mut Recorder, span: Span, stages: &Stages, failure: 
             "it runs in constant stack and the fused code would not; a fold as its last stage would fuse"
         }
         Some(Failure::Inexpressible) => "OCaml could not type the loop, or a `try` would have to leave it",
+        Some(Failure::Regress) => "its loop would hold the same pipeline again, one level further down",
         Some(Failure::Stage(_, Obstacle::Grows)) => "the calls that wait for each other would pile up without end",
         Some(Failure::Stage(..)) => "one of its structures is needed twice",
         Some(Failure::NothingFused) | None => return,

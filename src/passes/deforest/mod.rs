@@ -22,6 +22,7 @@ mod explain;
 mod folds;
 mod functions;
 mod loops;
+mod regress;
 mod reversal;
 mod roles;
 mod siblings;

@@ -54,6 +54,8 @@ pub enum Failure {
     Stack,
     /// OCaml could not type the result.
     Inexpressible,
+    /// The result holds the same pipeline again, one level down.
+    Regress,
     NothingFused,
 }
 

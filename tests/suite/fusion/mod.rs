@@ -151,3 +151,15 @@ fn a_gathering_loop_may_test_what_it_forces() {
         let () = List.iter print_int (gather [] (from 1))";
     assert_eq!(native(&optimize(text, &[ALONE])).success(), "321");
 }
+
+#[test]
+fn a_pipeline_that_comes_back_one_level_down_is_not_copied_for_each_level() {
+    let text = "type rose = Rose of int * rose list
+        let rec map f (Rose (x, kids)) = Rose (f x, List.map (map f) kids)
+        let rec flatten (Rose (x, kids)) = x :: List.concat_map flatten kids
+        let total k t = t |> map (fun x -> x * k) |> flatten |> List.filter (fun x -> x > 2) |> List.fold_left (+) 0
+        let () = print_int (total 2 (Sys.opaque_identity (Rose (1, [Rose (2, [Rose (3, [])]); Rose (4, [])]))))";
+    let result = optimize(text, &["--whole-program"]);
+    assert!(result.matches("let rec concat_map").count() <= 1, "{result}");
+    assert_eq!(native(&result).success(), "18");
+}
