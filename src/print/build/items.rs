@@ -7,7 +7,7 @@
 
 use super::Builder;
 use crate::collections::Map;
-use crate::ir::{self, Atom, Binding, Ctor, DataKind, Def, Op, Pattern, Term, Var};
+use crate::ir::{self, Atom, Binding, Ctor, DataKind, Def, ModuleId, Op, Pattern, Term, Var};
 use crate::print::tree::{Group, Item, ItemKind, Pat, Statement, Target};
 
 /// The way from a value to one of its parts: each constructor, its number of fields, and the one taken.
@@ -15,10 +15,15 @@ type Route = Vec<(Ctor, usize, usize)>;
 
 impl Builder<'_> {
     pub fn items<'p>(&mut self, mut items: &'p [ir::Item]) -> Vec<Item<'p>> {
-        let mut built = Vec::with_capacity(items.len());
+        let (mut built, fields) = (Vec::with_capacity(items.len()), fields_of_constants(items));
         while let Some((item, rest)) = items.split_first() {
-            let mut kind = self.item(item);
             items = rest;
+            if let Some(def) = self.as_inner_constant(item, &fields) {
+                let value = self.value(def);
+                self.folded.insert(def.var, value);
+                continue;
+            }
+            let mut kind = self.item(item);
             if let ItemKind::Code(statement) = &mut kind
                 && let Some(definition) = statement.as_definition()
                 && let Some((pattern, count)) = definition.pattern.as_var().and_then(|var| self.parts(var, rest))
@@ -28,6 +33,15 @@ impl Builder<'_> {
             built.push(Item { comment: item.comment.clone(), kind });
         }
         built
+    }
+
+    /// The definition, if it is a nameless constructor that only goes into another, as a list's tail does.
+    fn as_inner_constant<'p>(&self, item: &'p ir::Item, fields: &Map<Var, ModuleId>) -> Option<&'p Def> {
+        let (def, ctor, _) = construction(item)?;
+        let info = &self.names[def.var];
+        let is_part = fields.get(&def.var) == Some(&item.module) && self.uses[def.var].count == 1;
+        let is_plain = item.comment.is_none() && self.annotation(def.var).is_none() && !self.names.is_mutable(ctor);
+        (is_part && is_plain && info.temporary && !info.exported && self.is_eager()).then_some(def)
     }
 
     fn item<'p>(&mut self, item: &'p ir::Item) -> ItemKind<'p> {
@@ -104,4 +118,17 @@ fn route(term: &Term, known: &mut Map<Var, Route>) -> Option<Route> {
         }
         _ => None,
     }
+}
+
+/// The definition with its constructor and fields, if the item only builds a value.
+fn construction(item: &ir::Item) -> Option<(&Def, Ctor, &[Atom])> {
+    let Binding::Let(def) = item.binding()? else { return None };
+    let Op::Construct(ctor, fields) = def.value.as_op()? else { return None };
+    Some((def, *ctor, fields))
+}
+
+/// The variables that such items hold, each with the module of the last one that does.
+fn fields_of_constants(items: &[ir::Item]) -> Map<Var, ModuleId> {
+    let fields = |item| construction(item).map_or(&[][..], |(.., fields)| fields).iter().filter_map(Atom::as_var);
+    items.iter().flat_map(|item| fields(item).map(|var| (var, item.module))).collect()
 }

@@ -55,12 +55,12 @@ fn private_vars(items: &[Item], names: &Names) -> Set<Var> {
             }
             (ItemKind::Enter(_), _) => _ = modules.pop(),
             (ItemKind::Code(Statement::Let(group)), Some((module, exported))) if names[*module].hides_helpers => {
-                for var in group.vars() {
-                    if names[var].exported || members.contains(&Entity::Value(var)) {
-                        exported.insert(&names[var].name);
-                    } else if !exported.contains(&names[var].name) {
-                        private.insert(var);
-                    }
+                let mut helpers = group.vars();
+                let is_public = |var: &mut Var| names[*var].exported || members.contains(&Entity::Value(*var));
+                exported.extend(helpers.extract_if(.., is_public).map(|var| &names[var].name));
+                // A group is hidden as a whole.
+                if helpers.iter().any(|&var| !exported.contains(&names[var].name)) {
+                    private.extend(helpers);
                 }
             }
             _ => {}

@@ -198,3 +198,22 @@ fn fused_code_keeps_the_words_of_its_source() {
     );
     assert!(result.contains("; price }") && result.contains("(List.rev yes, List.rev no)"), "{result}");
 }
+
+#[test]
+fn a_list_of_functions_stays_one_list() {
+    let text = "let steps = [(fun x -> x + 1); (fun x -> x * 2); (fun x -> x - 3)]
+        let () = print_int (List.length steps)";
+    let result = optimize(text, &["--passes=inline"]);
+    assert!(result.contains("let steps = [steps_fn") && !result.contains("::"), "{result}");
+    assert_eq!(native(&result).success(), "3");
+}
+
+#[test]
+fn a_function_comes_out_of_its_hidden_group_once() {
+    let text = "type rose = Rose of int * rose list
+        let rec sum acc (Rose (x, kids)) = List.fold_left sum (acc + x) kids
+        let () = print_int (sum 0 (Rose (1, [Rose (2, [])])))";
+    let result = optimize(text, &["--passes=specialize,lift"]);
+    assert_eq!(result.matches("let sum = sum").count(), 1, "{result}");
+    assert_eq!(native(&result).success(), "3");
+}
