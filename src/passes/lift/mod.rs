@@ -12,6 +12,7 @@
 
 mod captures;
 mod choose;
+mod duplicates;
 
 use super::PassContext;
 use super::naming::{atoms, privatize, retype_function};
@@ -21,9 +22,11 @@ use crate::collections::{Map, Set};
 use crate::ir::{Binding, Def, Item, ItemKind, Label, Labels, ModuleId, Names, Op, Program, Term, Type, Var};
 use crate::record::Recorder;
 use captures::Captures;
+use duplicates::without_duplicates;
 
 crate::record::rules! {
     LIFT = "lift",
+    SHARE_LIFTED = "share-lifted-function",
 }
 
 /// A larger function is not worth inlining for the sake of the few operations around its `fun`.
@@ -110,7 +113,8 @@ impl Lifter<'_> {
             }
             _ => {
                 let ordered = if self.host.has_ties { components(definitions(lifted)) } else { lifted };
-                self.helpers(ordered, module).into_iter().chain([item]).collect()
+                let distinct = without_duplicates(ordered, &mut item, &self.occurrences, self.names, self.recorder);
+                self.helpers(distinct, module).into_iter().chain([item]).collect()
             }
         }
     }

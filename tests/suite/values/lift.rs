@@ -69,3 +69,18 @@ fn polymorphic_functions_stay_polymorphic() {
         let () = print_int (f 2)";
     assert!(after("lift", text).contains("f_pair n"));
 }
+
+#[test]
+fn equal_copies_become_one_unless_they_compare_at_different_types() {
+    let text = "let[@inline] last start l = let rec final x = function [] -> x | y :: r -> final y r in final start l
+        let mixed (a : int) (b : float) ints floats =
+          let rec largest (x : int) = function [] -> x | y :: r -> largest (if y > x then y else x) r in
+          let first = largest a ints in
+          let rec largest (x : float) = function [] -> x | y :: r -> largest (if y > x then y else x) r in
+          (first + last a ints + last 0 (List.rev ints), largest b floats)
+        let () = let n, x = mixed 1 2. [3; 4] [5.; 1.] in Printf.printf \"%d %g\" n x";
+    let result = optimize(text, &["--passes=inline,lift", "--whole-program"]);
+    let count = |word| result.lines().filter(|line| line.contains("let rec") && line.contains(word)).count();
+    assert_eq!((count("final"), count("largest")), (1, 2), "{result}");
+    assert_eq!(native(&result).success(), "11 5");
+}
