@@ -6,7 +6,8 @@
 use crate::analysis::recursion::for_each_call_of;
 use crate::collections::{Map, OrderedMap, OrderedSet};
 use crate::ir::{
-    Arm, Atom, Binding, Const, Ctor, DataId, Def, Lambda, Mode, Name, Names, Op, Pattern, Prim, Term, Type, TypeId, Var,
+    Arm, Atom, Binding, Const, Ctor, DataId, Def, Lambda, Mode, Name, Names, Op, Pattern, Prim, Term, Type, TypeId,
+    Var, VarInfo,
 };
 use crate::source::Span;
 
@@ -89,6 +90,16 @@ impl Loop<'_> {
         matches!(op, Op::Call(call) if call.callee == self.function.into())
     }
 
+    /// Whether the term ends by raising, which may stay inside the loop.
+    fn fails(&self, term: &Term) -> bool {
+        let raises = |info: &VarInfo| info.library && matches!(&*info.name, "failwith" | "invalid_arg");
+        match &term.op {
+            Op::Prim(prim, _) => prim.never_returns(),
+            Op::Call(call) => call.callee.as_var().is_some_and(|callee| raises(&self.names[callee])),
+            _ => false,
+        }
+    }
+
     /// The test, the turn and the way out, if the body is `if test then turn else exit` or the reverse,
     /// and the turn has no way out of its own.
     fn split_test(&mut self, body: &Term) -> Option<(Term, Term, Term)> {
@@ -98,7 +109,7 @@ impl Loop<'_> {
         let (turn, exit) = if first_goes_on { (&first.body, &second.body) } else { (&second.body, &first.body) };
         let mut stays = value.len() == 1 && !self.goes_on(exit);
         turn.for_each_exit(&mut |end| {
-            stays &= self.is_next_turn(&end.op) || matches!(end.op, Op::Jump(..)) || fails(end)
+            stays &= self.is_next_turn(&end.op) || matches!(end.op, Op::Jump(..)) || self.fails(end)
         });
         let is_known = |var: &Var| self.params.contains(var) || self.outer.contains(var);
         if !stays || !turn.free_vars().iter().chain(&exit.free_vars()).all(is_known) {
@@ -144,7 +155,7 @@ impl Loop<'_> {
 
     fn count_ways_out(&self, term: &Term) -> usize {
         if !self.goes_on(term) {
-            return usize::from(!fails(term));
+            return usize::from(!self.fails(term));
         }
         let mut count = 0;
         term.op.for_each_branch(|branch| count += self.count_ways_out(branch));
@@ -156,7 +167,7 @@ impl Loop<'_> {
     /// Replaces each recursive call by assignments, and takes out the ways out.
     fn end_turns(&mut self, term: &mut Term, state: Option<Var>) -> Option<()> {
         if !self.goes_on(term) {
-            return if fails(term) { Some(()) } else { self.take_exit(term, state?) };
+            return if self.fails(term) { Some(()) } else { self.take_exit(term, state?) };
         }
         for binding in &mut term.bindings {
             if let Binding::Join(join) = binding {
@@ -229,10 +240,6 @@ impl Loop<'_> {
 
 fn read(var: Var, cell: Var, span: Span) -> Binding {
     Binding::new(var, Term::new(Op::Field(DataId::REF, 0, cell.into()), span))
-}
-
-fn fails(term: &Term) -> bool {
-    matches!(term.op, Op::Prim(prim, _) if prim.never_returns())
 }
 
 fn is_same_code(one: &Term, other: &Term) -> bool {

@@ -16,6 +16,8 @@ use crate::source::Span;
 
 /// The most constructors in a structure that a recursive function is unrolled over.
 const LONGEST_UNROLLING: usize = 3;
+/// The same, if it holds functions: each call of one then becomes direct.
+const LONGEST_TABLE: usize = 10;
 /// Functions from this size up are worth a remark when they are inlined.
 const NOTABLE_SIZE: usize = 2;
 
@@ -92,7 +94,10 @@ impl Sweep<'_> {
     fn pays(&mut self, callee: Var, unfolding: &Unfolding, call: &Call, span: Span, mut result: Uses) -> bool {
         let info = &self.names[callee];
         if let Some(position) = unfolding.descends_on {
-            let is_short = |arg| self.known_size(arg, LONGEST_UNROLLING).is_some();
+            let is_short = |arg| {
+                let is_table = self.classify(arg) == Argument::Function;
+                self.known_size(arg, if is_table { LONGEST_TABLE } else { LONGEST_UNROLLING }).is_some()
+            };
             return self.repetitions > 0
                 && self.gets_function(call)
                 && call.args.len() >= unfolding.params.len()

@@ -11,7 +11,7 @@ use crate::analysis::effects::Effects;
 use crate::analysis::occurrences::Occurrences;
 use crate::collections::{Map, Set};
 use crate::ir::{
-    Binding, Def, Inlining, Item, ItemKind, ModuleId, Native, Op, Prim, Program, Term, Type, Var, VarTable,
+    Binding, Def, Inlining, Item, ItemKind, ModuleId, Native, Op, Prim, Program, Term, Type, TypeId, Var, VarTable,
 };
 use crate::passes::PassContext;
 use crate::passes::naming::privatize;
@@ -122,7 +122,10 @@ impl Sweep<'_> {
         let facts = self.no_facts.clone();
         match &mut item.kind {
             ItemKind::Code(Binding::Let(Def { var, value })) => {
+                // A function is put together once, but may run often.
+                self.repetitions = usize::from(self.is_function_type(&self.names[*var].ty));
                 self.in_place(value, &facts);
+                self.repetitions = 0;
                 self.copy_wrapper(*var, value);
                 // The definition stays even as an alias, for the uses that cannot name its target.
                 let alias = value.as_op().filter(|op| matches!(op, Op::Atom(_))).map(|_| value.clone());
@@ -136,6 +139,13 @@ impl Sweep<'_> {
         // What is still on its way had its only use in code that was dropped.
         self.moving.clear();
         self.moving_joins.clear();
+    }
+
+    /// Whether it is an arrow, or one constructor around one, as in `Parser of (input -> 'a)`.
+    fn is_function_type(&self, ty: &Type) -> bool {
+        let is_arrow = |ty: &Type| matches!(ty, Type::Arrow(_));
+        let wraps_arrow = |id: TypeId| matches!(self.names[id].cases[..], [case] if self.names[case].fields.iter().any(|it| is_arrow(&it.ty)));
+        is_arrow(ty) || ty.head().is_some_and(wraps_arrow)
     }
 
     /// An export that names a private wrapper takes its place.

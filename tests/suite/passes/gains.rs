@@ -202,3 +202,33 @@ fn a_filled_array_keeps_the_order_and_the_failures_of_init() {
     assert!(result.contains("Array.make n 0"), "{result}");
     assert_eq!(native(&result).success(), native(text).success());
 }
+
+#[test]
+fn a_table_of_functions_is_unrolled() {
+    let text =
+        "let rules = [(fun x -> x + 1); (fun x -> x * 3); (fun x -> x mod 1001); (fun x -> x lxor 5); (fun x -> x - 2)]
+      let step x = List.fold_left (fun x rule -> rule x) x rules
+      let rec run n x = if n = 0 then x else run (n - 1) (step x)
+      let () = print_int (run 100 0)";
+    reduces(text, "inline", "calls", 250);
+}
+
+#[test]
+fn a_function_that_is_put_together_from_a_list_is_inlined() {
+    let text = "let either p q x = p x || q x
+      let small = List.fold_left either (fun _ -> false) [(fun x -> x = 1); (fun x -> x = 2); (fun x -> x = 3); (fun x -> x = 5)]
+      let rec count n found = if n = 0 then found else count (n - 1) (if small n then found + 1 else found)
+      let () = print_int (count 100 0)";
+    reduces(text, "inline", "calls", 250);
+}
+
+#[test]
+fn a_loop_that_may_fail_needs_no_flag() {
+    let text = "let total n =
+        let rec go i sum = if i > n then sum else if i = 7 then failwith \"seven\" else go (i + 1) (sum +. float i) in
+        go 0 0.
+      let () = List.iter (fun n -> try print_float (total n) with Failure why -> print_string why) [3; 9]";
+    let result = optimize(text, &["--passes=loops"]);
+    assert!(result.contains("while !i <= n do"), "{result}");
+    assert_eq!(native(&result).success(), native(text).success());
+}
