@@ -26,20 +26,20 @@ let map2 f a b =
   else init (length a) (fun i -> f (unsafe_get a i) (unsafe_get b i))
 
 let iter (f : 'a -> unit) a =
-  let rec from i = if i < length a then (f (unsafe_get a i); from (i + 1)) in
-  from 0
+  let rec iter_from i = if i < length a then (f (unsafe_get a i); iter_from (i + 1)) in
+  iter_from 0
 
 let iteri (f : int -> 'a -> unit) a =
-  let rec from i = if i < length a then (f i (unsafe_get a i); from (i + 1)) in
-  from 0
+  let rec iteri_from i = if i < length a then (f i (unsafe_get a i); iteri_from (i + 1)) in
+  iteri_from 0
 
 let iter2 (f : 'a -> 'b -> unit) a b =
-  let rec from i = if i < length a then (f (unsafe_get a i) (unsafe_get b i); from (i + 1)) in
-  if length a <> length b then invalid_arg "Array.iter2: arrays must have the same length" else from 0
+  let rec iter2_from i = if i < length a then (f (unsafe_get a i) (unsafe_get b i); iter2_from (i + 1)) in
+  if length a <> length b then invalid_arg "Array.iter2: arrays must have the same length" else iter2_from 0
 
 let fold_left f acc a =
-  let rec from i acc = if i < length a then from (i + 1) (f acc (unsafe_get a i)) else acc in
-  from 0 acc
+  let rec fold_left_from i acc = if i < length a then fold_left_from (i + 1) (f acc (unsafe_get a i)) else acc in
+  fold_left_from 0 acc
 
 let fold_right f a acc =
   let rec down i acc = if i >= 0 then down (i - 1) (f (unsafe_get a i) acc) else acc in
@@ -52,35 +52,35 @@ let fold_left_map f acc a =
 [@@inline never]
 
 let for_all holds a =
-  let rec from i = i >= length a || (holds (unsafe_get a i) && from (i + 1)) in
-  from 0
+  let rec for_all_from i = i >= length a || (holds (unsafe_get a i) && for_all_from (i + 1)) in
+  for_all_from 0
 
 let exists holds a =
-  let rec from i = i < length a && (holds (unsafe_get a i) || from (i + 1)) in
-  from 0
+  let rec exists_from i = i < length a && (holds (unsafe_get a i) || exists_from (i + 1)) in
+  exists_from 0
 
 let for_all2 holds a b =
-  let rec from i = i >= length a || (holds (unsafe_get a i) (unsafe_get b i) && from (i + 1)) in
-  if length a <> length b then invalid_arg "Array.for_all2" else from 0
+  let rec for_all2_from i = i >= length a || (holds (unsafe_get a i) (unsafe_get b i) && for_all2_from (i + 1)) in
+  if length a <> length b then invalid_arg "Array.for_all2" else for_all2_from 0
 
 let exists2 holds a b =
-  let rec from i = i < length a && (holds (unsafe_get a i) (unsafe_get b i) || from (i + 1)) in
-  if length a <> length b then invalid_arg "Array.exists2" else from 0
+  let rec exists2_from i = i < length a && (holds (unsafe_get a i) (unsafe_get b i) || exists2_from (i + 1)) in
+  if length a <> length b then invalid_arg "Array.exists2" else exists2_from 0
 
 let mem wanted a = exists (fun x -> compare x wanted = 0) a
 let memq wanted a = exists (fun x -> x == wanted) a
 
 let find_map f a =
-  let rec from i =
-    if i >= length a then None else match f (unsafe_get a i) with None -> from (i + 1) | Some y -> Some y
+  let rec find_map_from i =
+    if i >= length a then None else match f (unsafe_get a i) with None -> find_map_from (i + 1) | Some y -> Some y
   in
-  from 0
+  find_map_from 0
 
 let find_opt holds a = find_map (fun x -> if holds x then Some x else None) a
 
 let to_list a =
-  let rec from i = if i >= length a then [] else let x = unsafe_get a i in x :: from (i + 1) in
-  from 0
+  let rec to_list_from i = if i >= length a then [] else let x = unsafe_get a i in x :: to_list_from (i + 1) in
+  to_list_from 0
 [@@fopt.constant_stack]
 
 let of_list xs =

@@ -34,21 +34,21 @@ let rec concat xss = match xss with [] -> [] | xs :: rest -> xs @ concat rest
 let rec flatten xss = match xss with [] -> [] | xs :: rest -> xs @ flatten rest
 
 let init n f =
-  let rec from i = if i >= n then [] else let x = f i in x :: from (i + 1) in
-  if n < 0 then invalid_arg "List.init" else from 0
+  let rec init_from i = if i >= n then [] else let x = f i in x :: init_from (i + 1) in
+  if n < 0 then invalid_arg "List.init" else init_from 0
 [@@fopt.constant_stack]
 
 let rec iter (f : 'a -> unit) xs = match xs with [] -> () | x :: rest -> f x; iter f rest
 
 let iteri (f : int -> 'a -> unit) xs =
-  let rec from i xs = match xs with [] -> () | x :: rest -> f i x; from (i + 1) rest in
-  from 0 xs
+  let rec iteri_from i xs = match xs with [] -> () | x :: rest -> f i x; iteri_from (i + 1) rest in
+  iteri_from 0 xs
 
 let rec map f xs = match xs with [] -> [] | x :: rest -> let y = f x in y :: map f rest
 
 let mapi f xs =
-  let rec from i xs = match xs with [] -> [] | x :: rest -> let y = f i x in y :: from (i + 1) rest in
-  from 0 xs
+  let rec mapi_from i xs = match xs with [] -> [] | x :: rest -> let y = f i x in y :: mapi_from (i + 1) rest in
+  mapi_from 0 xs
 
 let rev_map f xs =
   let rec onto acc xs = match xs with [] -> acc | x :: rest -> onto (f x :: acc) rest in
@@ -60,10 +60,10 @@ let rec filter keep xs = match xs with [] -> [] | x :: rest -> if keep x then x 
 let find_all keep xs = filter keep xs
 
 let filteri keep xs =
-  let rec from i xs =
-    match xs with [] -> [] | x :: rest -> if keep i x then x :: from (i + 1) rest else from (i + 1) rest
+  let rec filteri_from i xs =
+    match xs with [] -> [] | x :: rest -> if keep i x then x :: filteri_from (i + 1) rest else filteri_from (i + 1) rest
   in
-  from 0 xs
+  filteri_from 0 xs
 [@@fopt.constant_stack]
 
 let rec filter_map f xs =

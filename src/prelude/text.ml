@@ -5,28 +5,28 @@ let map f s = init (length s) (fun i -> f (unsafe_get s i))
 let mapi f s = init (length s) (fun i -> f i (unsafe_get s i))
 
 let iter (f : char -> unit) s =
-  let rec from i = if i < length s then (f (unsafe_get s i); from (i + 1)) in
-  from 0
+  let rec iter_from i = if i < length s then (f (unsafe_get s i); iter_from (i + 1)) in
+  iter_from 0
 
 let iteri (f : int -> char -> unit) s =
-  let rec from i = if i < length s then (f i (unsafe_get s i); from (i + 1)) in
-  from 0
+  let rec iteri_from i = if i < length s then (f i (unsafe_get s i); iteri_from (i + 1)) in
+  iteri_from 0
 
 let fold_left f acc s =
-  let rec from i acc = if i < length s then from (i + 1) (f acc (unsafe_get s i)) else acc in
-  from 0 acc
+  let rec fold_left_from i acc = if i < length s then fold_left_from (i + 1) (f acc (unsafe_get s i)) else acc in
+  fold_left_from 0 acc
 
 let fold_right f s acc =
   let rec down i acc = if i >= 0 then down (i - 1) (f (unsafe_get s i) acc) else acc in
   down (length s - 1) acc
 
 let for_all holds s =
-  let rec from i = i >= length s || (holds (unsafe_get s i) && from (i + 1)) in
-  from 0
+  let rec for_all_from i = i >= length s || (holds (unsafe_get s i) && for_all_from (i + 1)) in
+  for_all_from 0
 
 let exists holds s =
-  let rec from i = i < length s && (holds (unsafe_get s i) || from (i + 1)) in
-  from 0
+  let rec exists_from i = i < length s && (holds (unsafe_get s i) || exists_from (i + 1)) in
+  exists_from 0
 
 let to_seq s =
   let rec from i () = if i < length s then Seq.Cons (unsafe_get s i, from (i + 1)) else Seq.Nil in
