@@ -13,6 +13,7 @@ use petgraph::graphmap::DiGraphMap;
 
 use super::RAISE_ARITY;
 use super::knowledge::{Function, Known};
+use super::staging::is_staged;
 use super::sweep::Sweep;
 use crate::collections::Map;
 use crate::ir::{Atom, Binding, Call, Def, Inlining, Labels, Lambda, MAX_PARAMS, Op, Term, Var};
@@ -46,7 +47,8 @@ impl Sweep<'_> {
     /// Raises the arity of a whole `let rec` at once, which makes its recursive calls partial
     /// applications. They are delayed too, so they must be pure and end, and each must lead to a `fun` at once.
     pub fn raise_arities(&mut self, defs: &mut [Def]) {
-        if self.policy.is_none() {
+        let may_be_kept = |def: &Def| !self.applied_at_once.contains(&def.var);
+        if self.policy.is_none() || (defs.iter().any(may_be_kept) && is_staged(defs, self.names)) {
             return;
         }
         let is_worker = |def: &&mut Def| self.names[def.var].inlining != Inlining::Always;

@@ -94,10 +94,8 @@ impl Sweep<'_> {
     fn pays(&mut self, callee: Var, unfolding: &Unfolding, call: &Call, span: Span, mut result: Uses) -> bool {
         let info = &self.names[callee];
         if let Some(position) = unfolding.descends_on {
-            let is_short = |arg| {
-                let is_table = self.classify(arg) == Argument::Function;
-                self.known_size(arg, if is_table { LONGEST_TABLE } else { LONGEST_UNROLLING }).is_some()
-            };
+            let longest = |arg| if self.is_table(arg) { LONGEST_TABLE } else { LONGEST_UNROLLING };
+            let is_short = |arg| self.known_size(arg, longest(arg)).is_some();
             return self.repetitions > 0
                 && self.gets_function(call)
                 && call.args.len() >= unfolding.params.len()
@@ -126,6 +124,13 @@ impl Sweep<'_> {
             });
         }
         unfolding.size <= allowance
+    }
+
+    /// Whether the structure starts with a function, which may be one that a call has yet to show.
+    fn is_table(&self, atom: &Atom) -> bool {
+        let is_function = |field| self.is_function_type(&self.names.type_of(field));
+        self.classify(atom) == Argument::Function
+            || matches!(self.known(atom).as_deref(), Some(Known::Built(_, fields)) if fields.iter().any(is_function))
     }
 
     /// The number of constructors along the last fields of a value, if all are known and few.

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use super::knowledge::{Facts, Function, Known};
 use super::prune::{Census, Pruner, split_rec};
+use super::staging::applied_at_once;
 use super::sweep::Sweep;
 use super::unfolding::{Argument, Policy};
 use super::{DEAD_BINDING, FLATTEN};
@@ -11,7 +12,7 @@ use crate::analysis::effects::Effects;
 use crate::analysis::occurrences::Occurrences;
 use crate::collections::{Map, Set};
 use crate::ir::{
-    Binding, Def, Inlining, Item, ItemKind, ModuleId, Native, Op, Prim, Program, Term, Type, TypeId, Var, VarTable,
+    Binding, Def, Inlining, Item, ItemKind, ModuleId, Native, Op, Prim, Program, Term, Type, Var, VarTable,
 };
 use crate::passes::PassContext;
 use crate::passes::naming::privatize;
@@ -27,7 +28,8 @@ const MOST_EXPOSED: usize = 16;
 
 pub fn simplify(program: &mut Program, context: &mut PassContext, policy: Option<Policy>) {
     let purity = Purity::new(Effects::new(program, context.relaxed));
-    let used_once = if policy.is_some() { used_once(program) } else { Set::default() };
+    let (used_once, applied_at_once) =
+        policy.map(|_| (used_once(program), applied_at_once(program))).unwrap_or_default();
     let asks_is_val = |def: &Def| def.value.any_op(&|op| matches!(op, Op::Prim(Prim::Native(Native::LazyIsForced), _)));
     let mut sweep = Sweep {
         sees_forcing: program.library.iter().flat_map(Binding::defs).any(asks_is_val),
@@ -41,6 +43,7 @@ pub fn simplify(program: &mut Program, context: &mut PassContext, policy: Option
         repetitions: 0,
         census: Census::default(),
         used_once,
+        applied_at_once,
         moving: Map::default(),
         moving_joins: Map::default(),
         scratch: Occurrences::default(),
@@ -139,13 +142,6 @@ impl Sweep<'_> {
         // What is still on its way had its only use in code that was dropped.
         self.moving.clear();
         self.moving_joins.clear();
-    }
-
-    /// Whether it is an arrow, or one constructor around one, as in `Parser of (input -> 'a)`.
-    fn is_function_type(&self, ty: &Type) -> bool {
-        let is_arrow = |ty: &Type| matches!(ty, Type::Arrow(_));
-        let wraps_arrow = |id: TypeId| matches!(self.names[id].cases[..], [case] if self.names[case].fields.iter().any(|it| is_arrow(&it.ty)));
-        is_arrow(ty) || ty.head().is_some_and(wraps_arrow)
     }
 
     /// An export that names a private wrapper takes its place.

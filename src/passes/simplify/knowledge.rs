@@ -9,7 +9,9 @@ use super::identity::Mapper;
 use super::sweep::Sweep;
 use super::unfolding::{Argument, Candidate, shrinking_param};
 use crate::collections::PersistentMap;
-use crate::ir::{Atom, Call, Const, Ctor, Inlining, Labels, Lambda, Op, Operands, Prim, Shared, Term, Var};
+use crate::ir::{
+    Atom, Call, Const, Ctor, Inlining, Labels, Lambda, Op, Operands, Prim, Shared, Term, Type, TypeId, Var,
+};
 use crate::passes::naming::can_name;
 
 #[derive(Debug)]
@@ -134,6 +136,13 @@ impl Sweep<'_> {
             (_, Some(Known::Built(..) | Known::Choice)) => Argument::Built,
             _ => Argument::Unknown,
         }
+    }
+
+    /// Whether it is an arrow, or one constructor around one, as in `Parser of (input -> 'a)`.
+    pub fn is_function_type(&self, ty: &Type) -> bool {
+        let is_arrow = |ty: &Type| matches!(ty, Type::Arrow(_));
+        let wraps_arrow = |id: TypeId| matches!(self.names[id].cases[..], [case] if self.names[case].fields.iter().any(|it| is_arrow(&it.ty)));
+        is_arrow(ty) || ty.head().is_some_and(wraps_arrow)
     }
 
     fn holds_function(&self, atom: &Atom, depth: usize) -> bool {

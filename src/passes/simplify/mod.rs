@@ -17,6 +17,7 @@ mod identity;
 mod items;
 mod knowledge;
 mod prune;
+mod staging;
 mod sweep;
 mod unfolding;
 mod wrappers;

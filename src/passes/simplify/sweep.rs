@@ -38,6 +38,8 @@ pub struct Sweep<'a> {
     pub census: Census,
     /// The private top-level variables that the program uses only once.
     pub used_once: Set<Var>,
+    /// The staged functions whose closures nobody keeps.
+    pub applied_at_once: Set<Var>,
     pub known: VarTable<Option<Rc<Known>>>,
     /// Functions and suspensions on their way to their only use, not yet swept.
     pub moving: Map<Var, Term>,

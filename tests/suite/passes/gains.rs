@@ -232,3 +232,15 @@ fn a_loop_that_may_fail_needs_no_flag() {
     assert!(result.contains("while !i <= n do"), "{result}");
     assert_eq!(native(&result).success(), native(text).success());
 }
+
+#[test]
+fn a_compiler_to_closures_becomes_an_interpreter_only_if_nobody_keeps_them() {
+    let compiler = "type e = Var | Add of e * e
+      let rec compile = function Var -> Fun.id | Add (a, b) -> let a = compile a and b = compile b in fun x -> a x + b x
+      let tree = Sys.opaque_identity (Add (Add (Var, Var), Var))\n";
+    let at_once = format!("{compiler} let () = for i = 1 to 50 do print_int (compile tree i) done");
+    reduces(&at_once, "inline", "closures", 10);
+    let kept = format!("{compiler} let () = let run = compile tree in for i = 1 to 50 do print_int (run i) done");
+    let result = optimize(&kept, &["--whole-program"]);
+    assert!(result.contains("let a = compile a in") && result.contains("run i"), "{result}");
+}
