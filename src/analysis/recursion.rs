@@ -4,7 +4,7 @@ use petgraph::algo::tarjan_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::collections::Map;
-use crate::ir::{Atom, Binding, Def, Op, Term, Var};
+use crate::ir::{Atom, Binding, Def, Names, Op, Semantics, Term, Var};
 
 /// Splits a group into its strongly connected components, each after those that it uses.
 pub fn components(defs: Vec<Def>) -> Vec<Binding> {
@@ -44,6 +44,11 @@ pub fn is_loop(defs: &[Def]) -> bool {
         });
         uses == tail_calls
     })
+}
+
+/// Whether OCaml must see the size of this member of a `let rec`, so that its last operation may not move into a match.
+pub fn is_eager_value(def: &Def, names: &Names) -> bool {
+    names.semantics == Semantics::Eager && def.value.as_lambda().is_none()
 }
 
 /// Visits the arguments of each call of `callee` inside `term`.

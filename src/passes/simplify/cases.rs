@@ -153,7 +153,7 @@ impl Sweep<'_> {
             next.value = self.joined(var, value.take(), next.value.take());
             return true;
         }
-        if !ahead.bindings.is_empty() || !is_match(&ahead.op) {
+        if !ahead.bindings.is_empty() || !is_match(&ahead.op) || self.is_in_recursive_value {
             return false;
         }
         let next = ahead.take();

@@ -41,6 +41,7 @@ pub fn simplify(program: &mut Program, context: &mut PassContext, policy: Option
         module: ModuleId::FILE,
         budget: 0,
         repetitions: 0,
+        is_in_recursive_value: false,
         census: Census::default(),
         used_once,
         applied_at_once,

@@ -12,6 +12,7 @@ use super::prune::Census;
 use super::unfolding::Policy;
 use super::{BETA, COPY, DEAD_CODE, FLATTEN, NEEDLESS_THUNK, REUSE};
 use crate::analysis::occurrences::{Occurrences, Uses};
+use crate::analysis::recursion::is_eager_value;
 use crate::collections::{Map, Set};
 use crate::ir::{
     Arm, Atom, Binding, Def, Inlining, Join, Lambda, Mode, ModuleId, Names, Op, Pattern, Prim, Term, Var, VarTable,
@@ -34,6 +35,8 @@ pub struct Sweep<'a> {
     pub budget: usize,
     /// The number of functions and loops around the code being swept.
     pub repetitions: usize,
+    /// The code runs while a recursive value is built, and no match may take in what follows it.
+    pub is_in_recursive_value: bool,
     /// The uses in the item as it was before this sweep. Copies made since have none.
     pub census: Census,
     /// The private top-level variables that the program uses only once.
@@ -143,6 +146,8 @@ impl Sweep<'_> {
     fn descend(&mut self, mut op: Op, facts: &Facts) -> Op {
         let repeats = usize::from(matches!(op, Op::Lambda(_) | Op::While(..) | Op::For(_)));
         self.repetitions += repeats;
+        let was_in_value = self.is_in_recursive_value;
+        self.is_in_recursive_value &= !matches!(op, Op::Lambda(_) | Op::Lazy(_));
         let op = match op {
             Op::Match(scrutinee, arms) => self.branches(scrutinee, arms, facts),
             Op::Lambda(ref mut lambda) => {
@@ -163,6 +168,7 @@ impl Sweep<'_> {
             }
         };
         self.repetitions -= repeats;
+        self.is_in_recursive_value = was_in_value;
         op
     }
 
@@ -198,6 +204,7 @@ impl Sweep<'_> {
             }
             if let Op::Match(scrutinee, arms) = &mut value.op
                 && arms.len() == 1
+                && !self.is_in_recursive_value
             {
                 self.recorder.count(FLATTEN);
                 let Arm { pattern, body } = arms.remove(0);
@@ -375,7 +382,9 @@ impl Sweep<'_> {
         }
         let is_alone = defs.len() == 1;
         for (_, def) in defs.iter_mut().enumerate().filter(|(index, _)| !wrappers.contains(index)) {
+            let was_in_value = std::mem::replace(&mut self.is_in_recursive_value, is_eager_value(def, self.names));
             self.in_place(&mut def.value, facts);
+            self.is_in_recursive_value = was_in_value;
             match def.value.as_lambda() {
                 Some(lambda) if is_alone => self.learn_recursive(def.var, lambda),
                 Some(lambda) => self.remember(def.var, Known::Function(Function::opaque(lambda))),

@@ -127,7 +127,7 @@ impl Builder<'_> {
 
     /// Whether nobody named the variable, and it is used once.
     pub(super) fn is_passing(&self, var: Var) -> bool {
-        self.names[var].temporary && self.uses[var].count == 1
+        self.names[var].temporary && self.uses[var].count == 1 && !self.kept.contains(&var)
     }
 
     fn suits(&self, def: &Def, site: Site) -> bool {

@@ -7,6 +7,7 @@ mod failures;
 mod folding;
 mod functions;
 mod items;
+mod knots;
 mod operations;
 mod records;
 mod rows;
@@ -17,8 +18,9 @@ use std::mem::take;
 use super::prepare::name_after_value;
 use super::tree::{Annotation, Definition, Expr, Group, Pat, Piece, Statement};
 use crate::analysis::effects::{Effect, Effects};
+use crate::analysis::recursion::is_eager_value;
 use crate::analysis::types::Annotations;
-use crate::collections::Map;
+use crate::collections::{Map, Set};
 use crate::ir::{
     self, Atom, Binding, Const, DataId, Def, Join, Names, Op, Program, Semantics, Term, Text, Type, Var, VarTable,
 };
@@ -81,6 +83,8 @@ pub struct Builder<'a> {
     annotations: &'a Annotations,
     /// The temporaries that wait for their one use.
     folded: Map<Var, Expr>,
+    /// The temporaries that must not be folded.
+    kept: Set<Var>,
     /// How many jumps to each join point have been written.
     jumps: Map<Var, u32>,
     /// The bodies of the join points that are left with one jump, to be put in its place.
@@ -97,6 +101,7 @@ impl<'a> Builder<'a> {
             effects: &survey.effects,
             annotations: &survey.annotations,
             folded: Map::default(),
+            kept: Set::default(),
             jumps: Map::default(),
             landings: Map::default(),
             records: Vec::new(),
@@ -199,7 +204,8 @@ impl<'a> Builder<'a> {
 
     fn recursive(&mut self, defs: &[Def]) -> Statement {
         let define = |def: &Def| {
-            let value = self.value(def);
+            let value =
+                if is_eager_value(def, &self.names) { self.recursive_value(def, defs) } else { self.value(def) };
             self.definition(def.var, value)
         };
         let definitions = defs.iter().map(define).collect();

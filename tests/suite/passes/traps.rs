@@ -167,3 +167,22 @@ fn a_folded_suspension_is_still_unforced() {
     let text = "let () = print_string (string_of_bool (Lazy.is_val (lazy (1 + 2))))";
     assert_eq!(native(&optimize(text, &[])).success(), "false");
 }
+
+#[test]
+fn a_recursive_value_keeps_a_size_that_ocaml_can_see() {
+    let text = "let n = Array.length Sys.argv
+      let order n = if n > 0 then (1, n + 1) else (n, 2)
+      type one = One of int
+      let open_one (One k) = k
+      let rec unpacked = let (u, v) = order n in u :: v :: unpacked
+      let rec projected = let p = order n in fst p :: snd p :: projected
+      let rec opened = open_one (Sys.opaque_identity (One n)) :: opened
+      let rec stepping = let (u, v) = order n in fun x -> if x <= 0 then u + v else stepping (x - 1)
+      type ring = Ring of int * ring Lazy.t
+      let rec later = lazy (Fun.id ring) and ring = Ring (n, later)
+      let () = List.iter (fun l -> print_int (List.nth l 3)) [unpacked; projected; opened]; print_int (stepping 3)
+      let () = let (Ring (k, _)) = Lazy.force (Sys.opaque_identity later) in print_int k";
+    for passes in ["--passes=inline", "--passes=inline,unbox", "--passes=all"] {
+        assert_eq!(native(&optimize(text, &[passes])).success(), "22131");
+    }
+}
