@@ -70,9 +70,18 @@ pub fn run(command: &mut Command) -> Ran {
     Ran { cost, stdout: fs::read(output.path()).expect("the output") }
 }
 
-/// The cost of the quickest of several runs.
-pub fn least_cost(command: &mut Command) -> Cost {
-    (0..RUNS).map(|_| run(command).cost).min_by(|a, b| a.seconds.total_cmp(&b.seconds)).expect("a run")
+/// The cost of each command's quickest run. They take turns, so that a burst of load cannot fall on one alone.
+pub fn least_costs(commands: &mut [&mut Command]) -> Vec<Cost> {
+    let mut best: Vec<Cost> = commands.iter_mut().map(|command| run(command).cost).collect();
+    for _ in 1..RUNS {
+        for (command, best) in commands.iter_mut().zip(&mut best) {
+            let cost = run(command).cost;
+            if cost.seconds < best.seconds {
+                *best = cost;
+            }
+        }
+    }
+    best
 }
 
 pub fn geometric_mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {

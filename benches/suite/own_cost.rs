@@ -8,7 +8,7 @@ use std::process::Command;
 use tempfile::TempDir;
 
 use crate::compilers::Built;
-use crate::measure::{Ratios, least_cost, print_header, run, samples};
+use crate::measure::{Ratios, least_costs, print_header, run, samples};
 
 /// `ocamlopt` needs too long for anything larger.
 const LARGEST_COMPILED: usize = 10_000;
@@ -21,11 +21,12 @@ pub fn optimizer(fopt: &Path) {
     let path = folder.path().join("main.ml");
     for lines in [50, 1_000, 10_000, 100_000] {
         fs::write(&path, pipelines(lines / 5)).expect("a scratch file");
-        let cost = least_cost(Command::new(fopt).arg(&path));
-        let compile =
-            || format!("{:.2}", least_cost(Command::new("ocamlopt").args(["-c", "-w", "-a"]).arg(&path)).seconds);
-        let compiler = if lines <= LARGEST_COMPILED { compile() } else { "not measured".to_owned() };
-        println!("| {lines} | {:.3} | {:.0} | {compiler} |", cost.seconds, cost.megabytes);
+        let (mut ours, mut theirs) = (Command::new(fopt), Command::new("ocamlopt"));
+        let mut commands = vec![ours.arg(&path)];
+        commands.extend((lines <= LARGEST_COMPILED).then_some(theirs.args(["-c", "-w", "-a"]).arg(&path)));
+        let costs = least_costs(&mut commands);
+        let compiler = costs.get(1).map_or_else(|| "not measured".to_owned(), |cost| format!("{:.2}", cost.seconds));
+        println!("| {lines} | {:.3} | {:.0} | {compiler} |", costs[0].seconds, costs[0].megabytes);
     }
 }
 

@@ -7,7 +7,7 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
-use crate::measure::{least_cost, print_header};
+use crate::measure::{least_costs, print_header};
 
 const BIT_VECTOR_ANALYSES: [&str; 3] = ["live", "available", "very-busy"];
 const METHODS: [&str; 5] = ["functional", "value", "callstring:0", "callstring:1", "callstring:2"];
@@ -45,7 +45,7 @@ struct Measured {
 
 fn analyze(fopt: &Path, path: &Path, analysis: &str, method: &str) -> Measured {
     let flags = [format!("--analysis={analysis}"), format!("--context={method}"), "--format=json".into()];
-    let seconds = least_cost(Command::new(fopt).arg("analyze").arg(path).args(&flags)).seconds;
+    let seconds = least_costs(&mut [Command::new(fopt).arg("analyze").arg(path).args(&flags)])[0].seconds;
     let json = path.with_extension("json");
     let mut counted = Command::new(fopt);
     counted.arg("analyze").arg(path).args(&flags).arg("--stats").stdout(File::create(&json).expect("a scratch file"));
