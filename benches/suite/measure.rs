@@ -47,15 +47,12 @@ impl Sample {
     /// The time of each command, all of which must print this sample's output.
     pub fn race(&self, commands: &mut [Command]) -> Vec<f64> {
         let expected = fs::read(self.path.with_extension("out")).expect("the expected output");
-        let mut best = vec![f64::INFINITY; commands.len()];
-        for _ in 0..RUNS {
-            for (command, best) in commands.iter_mut().zip(&mut best) {
-                let Ran { cost, stdout } = run(command.stdin(self.input()));
-                assert!(stdout == expected, "{}: wrong output from {command:?}", self.name);
-                *best = best.min(cost.seconds);
-            }
-        }
-        best
+        let checked = |command: &mut Command| {
+            let Ran { cost, stdout } = run(command.stdin(self.input()));
+            assert!(stdout == expected, "{}: wrong output from {command:?}", self.name);
+            cost
+        };
+        in_turn(commands, checked).into_iter().map(|cost| cost.seconds).collect()
     }
 }
 
@@ -70,12 +67,17 @@ pub fn run(command: &mut Command) -> Ran {
     Ran { cost, stdout: fs::read(output.path()).expect("the output") }
 }
 
-/// The cost of each command's quickest run. They take turns, so that a burst of load cannot fall on one alone.
+/// The cost of each command's quickest run.
 pub fn least_costs(commands: &mut [&mut Command]) -> Vec<Cost> {
-    let mut best: Vec<Cost> = commands.iter_mut().map(|command| run(command).cost).collect();
+    in_turn(commands, |command| run(command).cost)
+}
+
+/// The least cost of each rival. They take turns, so that a burst of load cannot fall on one alone.
+fn in_turn<T>(rivals: &mut [T], measure: impl Fn(&mut T) -> Cost) -> Vec<Cost> {
+    let mut best: Vec<Cost> = rivals.iter_mut().map(&measure).collect();
     for _ in 1..RUNS {
-        for (command, best) in commands.iter_mut().zip(&mut best) {
-            let cost = run(command).cost;
+        for (rival, best) in rivals.iter_mut().zip(&mut best) {
+            let cost = measure(rival);
             if cost.seconds < best.seconds {
                 *best = cost;
             }

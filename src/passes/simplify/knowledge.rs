@@ -9,9 +9,7 @@ use super::identity::Mapper;
 use super::sweep::Sweep;
 use super::unfolding::{Argument, Candidate, shrinking_param};
 use crate::collections::PersistentMap;
-use crate::ir::{
-    Atom, Call, Const, Ctor, Inlining, Labels, Lambda, Op, Operands, Prim, Shared, Term, Type, TypeId, Var,
-};
+use crate::ir::{Atom, Call, Const, Ctor, Inlining, Labels, Lambda, Op, Operands, Prim, Shared, Term, Type, Var};
 use crate::passes::naming::can_name;
 
 #[derive(Debug)]
@@ -141,8 +139,10 @@ impl Sweep<'_> {
     /// Whether it is an arrow, or one constructor around one, as in `Parser of (input -> 'a)`.
     pub fn is_function_type(&self, ty: &Type) -> bool {
         let is_arrow = |ty: &Type| matches!(ty, Type::Arrow(_));
-        let wraps_arrow = |id: TypeId| matches!(self.names[id].cases[..], [case] if self.names[case].fields.iter().any(|it| is_arrow(&it.ty)));
-        is_arrow(ty) || ty.head().is_some_and(wraps_arrow)
+        match ty.head().map(|id| &self.names[id].cases[..]) {
+            Some(&[case]) => self.names[case].fields.iter().any(|field| is_arrow(&field.ty)),
+            _ => is_arrow(ty),
+        }
     }
 
     fn holds_function(&self, atom: &Atom, depth: usize) -> bool {

@@ -38,10 +38,9 @@ impl Builder<'_> {
     /// The definition, if it is a nameless constructor that only goes into another, as a list's tail does.
     fn as_inner_constant<'p>(&self, item: &'p ir::Item, fields: &Map<Var, ModuleId>) -> Option<&'p Def> {
         let (def, ctor, _) = construction(item)?;
-        let info = &self.names[def.var];
-        let is_part = fields.get(&def.var) == Some(&item.module) && self.uses[def.var].count == 1;
+        let is_part = fields.get(&def.var) == Some(&item.module) && self.is_passing(def.var);
         let is_plain = item.comment.is_none() && self.annotation(def.var).is_none() && !self.names.is_mutable(ctor);
-        (is_part && is_plain && info.temporary && !info.exported && self.is_eager()).then_some(def)
+        (is_part && is_plain && !self.names[def.var].exported && self.is_eager()).then_some(def)
     }
 
     fn item<'p>(&mut self, item: &'p ir::Item) -> ItemKind<'p> {

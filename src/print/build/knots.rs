@@ -1,7 +1,5 @@
 //! Keeps the recursive values of an OCaml program in the forms that the compiler can tie.
 
-use std::borrow::Cow;
-
 use super::Builder;
 use crate::ir::{Atom, Def, Op, Prim, Term};
 use crate::print::tree::Expr;
@@ -25,20 +23,15 @@ impl Builder<'_> {
 }
 
 /// OCaml reads `lazy x` as `x`, which may not be a member of the group. A call makes it a suspension again.
-fn with_real_suspension<'d>(def: &'d Def, group: &[Def]) -> Cow<'d, Def> {
-    let is_member = |body: &Term| group.iter().any(|member| body.as_op() == Some(&Op::Atom(member.var.into())));
-    let mut is_alias = false;
-    def.value.for_each_exit(&mut |exit| is_alias |= matches!(&exit.op, Op::Lazy(body) if is_member(body)));
-    if !is_alias {
-        return Cow::Borrowed(def);
-    }
+fn with_real_suspension(def: &Def, group: &[Def]) -> Def {
     let mut def = def.clone();
     def.value.for_each_exit_mut(&mut |exit| {
         if let Op::Lazy(body) = &mut exit.op
-            && let Op::Atom(member) = &body.op
+            && let Some(&Op::Atom(Atom::Var(var))) = body.as_op()
+            && group.iter().any(|member| member.var == var)
         {
-            body.op = Op::prim(Prim::Opaque, [member.clone()]);
+            body.op = Op::prim(Prim::Opaque, [var.into()]);
         }
     });
-    Cow::Owned(def)
+    def
 }
